@@ -1,0 +1,118 @@
+"""Turns what people type into checked values, the same way for the API, commands and links."""
+
+import numbers
+import re
+import unicodedata
+from collections.abc import Collection
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+
+_NUMBER = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]{1,4})?) ?([km]?)")
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}([, _'])[0-9]{3}(?:\1[0-9]{3})*")
+_DOTTED_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.000")
+_SUFFIX_EXPONENTS = {"": 0, "k": 3, "m": 6}
+
+
+class SettingError(ValueError):
+    """A setting that cannot be used. The message names it and says what would work."""
+
+
+@dataclass(frozen=True)
+class Whole:
+    name: str
+    low: int
+    high: int
+
+    def __call__(self, value: object) -> int:
+        number = _number(value)
+        # Half the world writes twenty thousand as 20.000, and the other half twenty.
+        ambiguous = isinstance(value, str) and _DOTTED_THOUSANDS.fullmatch(value.strip())
+        if (
+            ambiguous
+            or number is None
+            or not self.low <= number <= self.high
+            or number != int(number)
+        ):
+            raise _refusal(self.name, f"a whole number from {self.low:,} to {self.high:,}", value)
+        return int(number)
+
+
+@dataclass(frozen=True)
+class Real:
+    name: str
+    low: float
+    high: float
+
+    def __call__(self, value: object) -> float:
+        number = _number(value)
+        if number is None or not self.low <= float(number) <= self.high:
+            raise _refusal(self.name, f"a number from {self.low:g} to {self.high:g}", value)
+        return float(number) + 0.0  # adding zero turns -0.0 into 0.0
+
+
+@dataclass(frozen=True)
+class Choice:
+    name: str
+    options: Collection[str]
+
+    def __call__(self, value: object) -> str:
+        word = re.sub("[ _]", "-", _tidy(value)) if isinstance(value, str) else None
+        if word is None or word not in self.options:
+            raise _refusal(self.name, "one of " + ", ".join(self.options), value)
+        return word
+
+
+@dataclass(frozen=True)
+class Size:
+    name: str
+    high: int
+
+    def __call__(self, value: object) -> tuple[int, int]:
+        if isinstance(value, str):
+            sides: list[object] = list(re.split("[x×*]", _tidy(value)))
+        elif isinstance(value, tuple | list) or (isinstance(value, np.ndarray) and value.ndim):
+            sides = list(value) if len(value) == 2 else []
+        else:
+            sides = [value]
+        side = Whole(self.name, 1, self.high)
+        try:
+            rows, columns = map(side, sides * 2 if len(sides) == 1 else sides)
+        except ValueError:
+            wanted = f"a whole number from 1 to {self.high}, or rows and columns such as 60x40"
+            raise _refusal(self.name, wanted, value) from None
+        return rows, columns
+
+
+def _tidy(text: str) -> str:
+    # NFKC turns the no-break and thin spaces of pasted numbers into plain ones.
+    return unicodedata.normalize("NFKC", text).strip().lower().replace("−", "-")
+
+
+def _number(value: object) -> Decimal | None:
+    if isinstance(value, bool):
+        return None
+    if isinstance(value, numbers.Integral):
+        return Decimal(int(value))
+    if isinstance(value, numbers.Real):
+        number = Decimal(float(value))
+        return number if number.is_finite() else None
+    if not isinstance(value, str):
+        return None
+    text = _tidy(value)
+    if grouped := _GROUPED.fullmatch(text):
+        text = text.replace(grouped[1], "")
+    match = _NUMBER.fullmatch(text)
+    if match is None:
+        return None
+    exponent = _SUFFIX_EXPONENTS[match[2]]
+    return Decimal(match[1]).scaleb(exponent) if exponent else Decimal(match[1])
+
+
+def _refusal(name: str, wanted: str, value: object) -> SettingError:
+    # Python refuses to print an integer of thousands of digits.
+    shown = f"{Decimal(value):.3g}" if isinstance(value, int) and abs(value) > 1e40 else repr(value)
+    if len(shown) > 60:
+        shown = shown[:57] + "..."
+    return SettingError(f"{name} must be {wanted}; got {shown}.")

@@ -1,0 +1,1 @@
+"""Many runs, one answer. The app, the commands and the API all come through here."""

@@ -1,0 +1,78 @@
+"""Everything that the Explore page shows, as snapshots that fill in while the runs finish."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from capvis.settings import Settings
+from capvis.studies.cost import predict_seconds, set_up_seconds
+from capvis.studies.estimate import Estimate, outcome_of, summarise
+from capvis.studies.family import Family, family_settings, grow_family
+from capvis.studies.limits import work_in
+from capvis.studies.runs import TimedRun, prepare, run_all
+from capvis.studies.work import Work
+from capvis.truth.reference import Reference, compute_reference, log2_z_by_column
+
+_RUNGS = 6
+# Pruning and averaging cost about this much per particle and cell, on top of the run itself.
+_FAMILY_SECONDS_PER_CELL = 2e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Exploration:
+    settings: Settings
+    reference: Reference
+    true_log2_z: NDArray[np.float64] | None
+    # Estimates at growing N. The last may hold only some of its runs.
+    ladder: tuple[Estimate, ...] = ()
+    # (runs, steps), for the last estimate.
+    log2_z: NDArray[np.float64] | None = None
+    ess: NDArray[np.float64] | None = None
+    family: Family | None = None
+
+    @property
+    def answer(self) -> Estimate | None:
+        return self.ladder[-1] if self.ladder else None
+
+
+def rungs(settings: Settings) -> list[Settings]:
+    """N and the values under it, half a decade apart."""
+    counts = {int(float(f"{settings.particles / 10 ** (k / 2):.1e}")) for k in range(1, _RUNGS)}
+    lower = [replace(settings, particles=count) for count in sorted(counts) if count > 1]
+    return [*lower, settings]
+
+
+def exploration_seconds(settings: Settings, workers: int) -> float:
+    family = family_settings(settings)
+    parts = [*rungs(settings), family]
+    repeated_set_up = (len(parts) - 1) * set_up_seconds(settings)
+    runs = sum(predict_seconds(part, workers) for part in parts) - repeated_set_up
+    return runs + work_in(family) * _FAMILY_SECONDS_PER_CELL
+
+
+def explore(settings: Settings, work: Work) -> Iterator[Exploration]:
+    ladder, family = rungs(settings), family_settings(settings)
+    work.total = sum(map(work_in, [*ladder, family]))
+    lattice = settings.lattice
+    state = Exploration(settings, compute_reference(lattice), log2_z_by_column(lattice))
+    model, set_up = prepare(settings, work.signals)
+    for rung in ladder:
+        if rung is settings:
+            state = replace(state, family=grow_family(model, family, work.signals))
+            yield state
+        below, start = state.ladder, time.perf_counter()
+        finished: list[TimedRun] = []
+        for batch in run_all(model, rung, work):
+            finished = sorted(finished + batch, key=lambda timed: timed.number)
+            outcomes = [outcome_of(timed, rung) for timed in finished]
+            so_far = replace(rung, runs=len(finished))
+            state = replace(
+                state,
+                ladder=(*below, summarise(so_far, outcomes, time.perf_counter() - start, set_up)),
+                log2_z=np.array([timed.run.log2_z for timed in finished]),
+                ess=np.array([timed.run.ess for timed in finished]),
+            )
+            yield state

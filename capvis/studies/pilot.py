@@ -1,0 +1,129 @@
+"""Short runs that measure how a lattice's error depends on the method and the width."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from capvis.engine.elementary import LN2
+from capvis.engine.trellis import widest
+from capvis.parsing import SettingError
+from capvis.settings import MAX_WIDTH, Lattice, Settings
+from capvis.studies.cost import run_seconds, set_up_seconds
+from capvis.studies.estimate import (
+    FEWEST_PARTICLES,
+    SAFE_VARIANCE,
+    TRUSTED_VARIANCE,
+    trusted_variance,
+)
+from capvis.studies.runs import compile_kernels, prepare, run_all, run_batch
+from capvis.studies.work import Work
+
+_GLANCE_ROWS = 24
+_GLANCE_STEPS = 6
+_GLANCE_PARTICLES = 512
+# Seconds for all the closer looks together, and the runs that make a spread worth measuring.
+_MEASURING_SECONDS = 1.2
+_FEWEST_RUNS = 40
+_MOST_RUNS = 400
+_HOPELESS = 1e30
+
+
+@dataclass(frozen=True)
+class Profile:
+    """N × the variance of ln Ẑ: as the runs spread, and as the warning will judge it."""
+
+    settings: Settings
+    variance: float
+    judged_variance: float
+    # From many runs at the lattice's full height, and not only scaled up from a small one.
+    measured: bool = False
+
+    def stderr(self, particles: int, runs: int) -> float:
+        return math.sqrt(self.variance / particles / runs) / LN2 / self.settings.cells
+
+    def fewest_particles(self, runs: int, safe: bool = True) -> float:
+        """Under this the error bar is in doubt. `safe` leaves room for the pilot's own error."""
+        if self.settings.steps == 1:
+            return 1
+        limit = trusted_variance(replace(self.settings, runs=runs))
+        if safe:
+            limit *= SAFE_VARIANCE / TRUSTED_VARIANCE
+        return max(FEWEST_PARTICLES, self.judged_variance / limit)
+
+
+def survey(lattice: Lattice, methods: tuple[str, ...], seed: int, work: Work) -> list[Profile]:
+    """A glance at every width, then a closer look at the ones that could be recommended."""
+    candidates = []
+    for method in methods:
+        work.call(lambda: compile_kernels(method))  # noqa: B023 (called before the loop moves on)
+        for width in range(1, widest(lattice.constraint, min(MAX_WIDTH, lattice.columns)) + 1):
+            try:
+                candidates.append(
+                    Settings(**vars(lattice), width=width, runs=1, seed=seed, method=method)
+                )
+            except SettingError:  # the tree sampler, on a strip that is too narrow
+                continue
+    profiles = {found.settings: found for found in work.map(lambda s: _glance(s, work), candidates)}
+    work.report(0.4)
+    promising = []
+    for method in methods:
+        own = [profiles[each] for each in candidates if each.method == method]
+        best = min(own, key=lambda profile: profile.variance * run_seconds(profile.settings))
+        promising += [best] if best is own[0] else [own[0], best]
+    for done, profile in enumerate(promising, start=1):
+        profiles[profile.settings] = _measure(profile, _MEASURING_SECONDS / len(promising), work)
+        work.report(0.4 + 0.6 * done / len(promising))
+    return [profiles[each] for each in candidates]
+
+
+def _glance(settings: Settings, work: Work) -> Profile:
+    if settings.steps == 1:
+        return Profile(settings, 0.0, 0.0, measured=True)
+    # Wide strips cost the most and change the least from step to step, so they get the least.
+    steps = max(2, _GLANCE_STEPS - settings.width // 2)
+    rows = _GLANCE_ROWS if settings.width <= 4 else _GLANCE_ROWS // 2
+    size = min(settings.rows, rows), min(settings.columns, steps * settings.width)
+    particles = _GLANCE_PARTICLES * (8 if settings.method == "bootstrap" else 1)
+    small = replace(settings, size=size, particles=particles)
+    (timed,) = run_batch(prepare(small, work.signals).model, small, [0], work.signals)
+    variance = _scale_up(timed.run.variance * particles, small, settings)
+    return Profile(settings, variance, variance)
+
+
+def _scale_up(variance: float, small: Settings, full: Settings) -> float:
+    """Log weights add up over rows, and SMC's variance over steps; the tree sampler has one step."""
+    if full.method == "tree":
+        few = many = 1
+        growth = full.rows * (full.steps - 1) / (small.rows * (small.steps - 1))
+    else:
+        few, many, growth = small.steps - 1, full.steps - 1, full.rows / small.rows
+    return many * math.expm1(min(math.log1p(variance / few) * growth, math.log(_HOPELESS)))
+
+
+def _measure(glanced: Profile, seconds: float, work: Work) -> Profile:
+    """Runs at full height, on as many columns as the time allows."""
+    full = small = glanced.settings
+    if full.steps == 1:
+        return glanced
+    while True:
+        expected = glanced.variance * (small.steps - 1) / (full.steps - 1)
+        least = 1000 if full.method == "tree" else 64
+        small = replace(small, particles=int(min(max(least, expected / SAFE_VARIANCE), 1e6)))
+        runs = int((seconds - set_up_seconds(small)) * work.workers / run_seconds(small))
+        if runs >= 3 * _FEWEST_RUNS or small.steps <= 12 or full.method == "tree":
+            break
+        small = replace(small, size=(small.rows, max(12, small.steps // 2) * small.width))
+    if runs < 1:
+        return glanced
+    small = replace(small, runs=min(runs, _MOST_RUNS))
+    model = work.call(lambda: prepare(small, work.signals)).model
+    found = [timed.run for batch in run_all(model, small, work) for timed in batch]
+    judged = variance = float(np.mean([run.variance for run in found]))
+    if len(found) >= _FEWEST_RUNS and math.isfinite(judged):
+        variance = float(np.var([run.log2_z[-1] * LN2 for run in found], ddof=1))
+    variance, judged = (
+        _scale_up(value * small.particles, small, full)
+        for value in (variance, max(variance, judged))
+    )
+    return Profile(full, variance, judged, measured=True)

@@ -1,0 +1,80 @@
+"""One run with its whole history."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from capvis.engine.genealogy import Genealogy
+from capvis.engine.signals import Signals
+from capvis.engine.smc import ParticleSampler
+from capvis.engine.streams import Purpose, stream
+from capvis.parsing import SettingError
+from capvis.settings import Settings
+from capvis.studies.estimate import outcome_of, read_only
+from capvis.studies.limits import MAX_TRACE_BYTES, check_limits, check_memory, trace_bytes
+from capvis.studies.runs import TimedRun, prepare
+from capvis.studies.work import Work
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """`log2_z[k]` estimates the count of the lattice built by step k.
+
+    `ess[k]` belongs to the weights from which step k's parents were chosen, and `ancestors[k - 1]`
+    are those parents. `weights` are the final particles', normalised.
+    """
+
+    settings: Settings
+    log2_z: NDArray[np.float64]
+    ess: NDArray[np.float64]
+    ancestors: NDArray[np.int32]
+    weights: NDArray[np.float64]
+    warnings: tuple[str, ...]
+    _genealogy: Genealogy = field(repr=False)
+
+    def lattices(self, indices: ArrayLike | None = None) -> NDArray[np.uint8]:
+        """Final particles as they are, (n, rows, columns). If `weights` differ, resample first."""
+        count = self.settings.particles
+        try:
+            wanted = np.arange(count)[slice(None) if indices is None else _as_index(indices)]
+        except IndexError:
+            raise SettingError(f"indices must be whole numbers from 0 to {count - 1:,}.") from None
+        return self._genealogy.lattices(wanted.reshape(-1), self.settings.size)
+
+
+def _as_index(indices: ArrayLike) -> NDArray | slice:
+    if isinstance(indices, slice):
+        return indices
+    array = np.asarray(indices)
+    return array if array.size else array.astype(int)
+
+
+def check_traceable(settings: Settings) -> None:
+    if settings.method == "tree":
+        raise SettingError(
+            "method must be adapted, twisted or bootstrap here: the tree sampler has no "
+            "particles, and so no trace."
+        )
+    check_limits(settings)
+
+
+def run_trace(settings: Settings, work: Work) -> Trace:
+    check_traceable(settings)
+    check_memory(trace_bytes(settings), MAX_TRACE_BYTES, settings, "a trace")
+    return work.call(lambda: _trace(settings, work.signals))
+
+
+def _trace(settings: Settings, signals: Signals) -> Trace:
+    sampler = ParticleSampler(prepare(settings, signals).model, settings, keep_strips=True)
+    generations = sampler.generations(stream(settings.seed, Purpose.RUN), signals)
+    genealogy = Genealogy(generations, settings.steps)
+    ancestors = np.tile(np.arange(settings.particles, dtype=np.int32), (settings.steps - 1, 1))
+    for row, level in zip(ancestors, genealogy.levels[1:], strict=False):
+        row[:] = level.parents
+    run = sampler.result()
+    died = outcome_of(TimedRun(0, run, 0.0), settings).died_in_column
+    warnings = () if died is None else (f"Every particle died at column {died}, so Ẑ is 0.",)
+    arrays = map(read_only, (run.log2_z, run.ess, ancestors, sampler.weights()))
+    log2_z, ess, ancestors, weights = arrays
+    return Trace(settings, log2_z, ess, ancestors, weights, warnings, genealogy)

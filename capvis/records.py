@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from capvis import __version__
-from capvis.settings import Settings
+from capvis.settings import RateSettings, Settings
 
 FORMAT_VERSION = 1
 _SAFE_INTEGER = 2**53 - 1
@@ -36,14 +36,13 @@ def stamped(record: dict[str, Any]) -> dict[str, Any]:
 
 def to_json(result: Any) -> str:
     record = stamped(plain(result))
-    if (
-        record.get("count") is not None
-    ):  # always a string, so that its type does not hang on its size
+    # Always a string, so that its type does not hang on its size.
+    if record.get("count") is not None:
         record["count"] = str(record["count"])
     return json.dumps(record, indent=2, allow_nan=False)
 
 
-def arguments(settings: Settings) -> dict[str, Any]:
+def arguments(settings: Settings | RateSettings) -> dict[str, Any]:
     """The settings under their API names, without the rarer ones that are at their defaults."""
     always = ("size", "particles", "seed")
     given = {
@@ -51,7 +50,8 @@ def arguments(settings: Settings) -> dict[str, Any]:
         for field in fields(settings)
         if field.name in always or getattr(settings, field.name) != field.default
     }
-    return {**given, "size": settings.rows if settings.rows == settings.columns else settings.size}
+    rows, columns = settings.size
+    return {**given, "size": rows if rows == columns else settings.size}
 
 
 def python_call(function: str, given: dict[str, Any]) -> str:

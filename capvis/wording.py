@@ -69,3 +69,9 @@ def round_up(value: float) -> int:
     """To two figures."""
     unit = 10 ** max(0, math.floor(math.log10(max(value, 1))) - 1)
     return math.ceil(max(value, 1) / unit) * unit
+
+
+def plus_minus(value: float | None, error: float | None) -> str:
+    if value is None:
+        return "none"
+    return to_precision(value, error) + (f" ± {to_precision(error, error)}" if error else "")

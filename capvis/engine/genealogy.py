@@ -79,7 +79,7 @@ class Genealogy:
         columns = np.concatenate([level.strips[:, :, line] for level, line in lines])[: size[1]]
         return np.pad(unpack(columns, size[0]), ((0, 0), (0, 0), (0, size[1] - len(columns))))
 
-    def inherited(self, weights: NDArray[np.float64]) -> Iterable[tuple[Level, NDArray]]:
+    def inherited(self, weights: NDArray) -> Iterable[tuple[Level, NDArray]]:
         """From the last level back: the total final weight of each particle's descendants."""
         for index in range(len(self.levels) - 1, -1, -1):
             level = self.levels[index]

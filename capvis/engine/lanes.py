@@ -15,8 +15,10 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 from numpy.typing import DTypeLike, NDArray
+
+from capvis.engine.compiling import intrinsic
 
 LANES = 32
 
@@ -122,10 +124,10 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     # slows both the compiler and the code.
     builder.function.attributes.add("optsize")
     array_type, index_type = signature.args[:2]
+    parts, kinds = [values[1]], [index_type]
     if isinstance(index_type, types.BaseTuple):
-        given = zip(cgutils.unpack_tuple(builder, values[1]), index_type, strict=True)
-    else:
-        given = zip([values[1]], [index_type], strict=True)
+        parts, kinds = cgutils.unpack_tuple(builder, values[1]), list(signature.args[1])
+    given = zip(parts, kinds, strict=True)
     index = [context.cast(builder, value, kind, types.intp) for value, kind in given]
     array = context.make_array(array_type)(context, builder, values[0])
     item = cgutils.get_item_pointer(context, builder, array_type, array, index)

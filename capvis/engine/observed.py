@@ -50,7 +50,7 @@ def observed_model(settings: Settings, log_odds: Reals, ahead: Reals) -> Model:
     ends = reach + width * np.arange(1, steps + 1)
     span = max(width, reach)
     # (steps, rows, span): the twist of each 1 in the last `span` columns after each step.
-    factors = np.zeros((steps, rows, span))
+    factors: Reals = np.zeros((steps, rows, span))
     for behind in range(reach):
         factors[:, :, -1 - behind] = ahead[behind][:, ends - 1 - behind].T
     factors = np.maximum(factors, -2 * MAX_LOG_ODDS).reshape(steps * rows, span)

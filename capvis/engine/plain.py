@@ -15,7 +15,7 @@ from capvis.constraints import Constraint
 
 @dataclass(frozen=True)
 class Filtered:
-    # (patterns, width): the valid rows of a strip; and ψ, 1 where the second may lie under the first.
+    # (patterns, width): the valid rows of a strip; and ψ, 1 where one may lie under another.
     patterns: NDArray[np.uint8]
     psi: NDArray[np.float64]
     # (rows, width): the cells that the particle's 1s forbid.
@@ -47,11 +47,10 @@ def filter_forward(
     rows = np.array(list(product((0, 1), repeat=width)), np.uint8)
     patterns = rows[~rule.clashes(rows[:, None]).any(axis=(1, 2))]
     pairs = np.stack(np.broadcast_arrays(patterns[:, None], patterns[None, :]), axis=2)
-    psi = 1.0 - rule.clashes(pairs).any(axis=(2, 3))
+    psi = np.where(rule.clashes(pairs).any(axis=(2, 3)), 0.0, 1.0)
     blocked = rule.blocked(np.pad(lattice, ((0, 0), (0, width))))[:, -width:]
-    local = ~(blocked[:, None] & (patterns != 0)).any(axis=2) * float(fugacity) ** patterns.sum(
-        axis=1
-    )
+    fits = ~(blocked[:, None] & (patterns != 0)).any(axis=2)
+    local = fits * float(fugacity) ** patterns.sum(axis=1)
     messages = [local[0]]
     for weights in local[1:]:
         messages.append(messages[-1] @ psi * weights)

@@ -4,8 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numba import types
-from numba.extending import intrinsic
 from numpy.typing import NDArray
+
+from capvis.engine.compiling import intrinsic
 
 
 class Stopped(Exception):

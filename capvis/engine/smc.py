@@ -41,7 +41,7 @@ class ParticleSampler:
         room = padded(settings.particles + 1)
         front = (CONSTRAINTS[settings.constraint].column_reach, words_for(model.rows))
         self.swarm = Swarm(
-            count=settings.particles,
+            particles=settings.particles,
             blind=settings.method == "bootstrap",
             scheme=SCHEMES.index(settings.resampling),
             ess_threshold=settings.ess_threshold,
@@ -73,8 +73,8 @@ class ParticleSampler:
             advance(self.model, swarm, self.scratch, rng, step, step + 1, signals)
             signals.check()
             yield Generation(
-                swarm.ancestors[: swarm.count].astype(np.int32),
-                swarm.strips[:, :, : swarm.count].copy(),
+                swarm.ancestors[: swarm.particles].astype(np.int32),
+                swarm.strips[:, :, : swarm.particles].copy(),
             )
             if swarm.record[step, LOG_Z] == -np.inf:
                 return
@@ -85,7 +85,7 @@ class ParticleSampler:
 
     def weights(self) -> Reals:
         """The particles' normalised weights; all 0 if every particle has died."""
-        log_weights = self.swarm.log_weights[: self.swarm.count]
+        log_weights = self.swarm.log_weights[: self.swarm.particles]
         if log_weights.max() == -np.inf:
             return np.zeros(len(log_weights))
         weights = np.exp(log_weights - log_weights.max())
@@ -93,4 +93,4 @@ class ParticleSampler:
 
     def points(self) -> Reals:
         """Where the last resampling's draws fell, from 0 to 1."""
-        return self.swarm.points[: self.swarm.count].copy()
+        return self.swarm.points[: self.swarm.particles].copy()

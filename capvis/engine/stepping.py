@@ -34,7 +34,7 @@ LOG_Z, VARIANCE, ESS = range(3)
 
 
 class Swarm(NamedTuple):
-    count: int
+    particles: int
     blind: bool
     scheme: int
     ess_threshold: float
@@ -59,8 +59,8 @@ def advance(
     model: Model, swarm: Swarm, scratch: Scratch, rng: Words, first: int, last: int,
     signals: Signals,
 ) -> None:  # fmt: skip
-    """Takes steps `first` to `last - 1`. Returns early if told to stop or if every particle dies."""
-    count, totals = swarm.count, swarm.totals
+    """Takes steps `first` to `last - 1`. Ends early if told to, or if every particle dies."""
+    count, totals = swarm.particles, swarm.totals
     if first == 0:
         _reset(swarm)
     for step in range(first, last):
@@ -98,7 +98,7 @@ def advance(
 def weigh(model: Model, swarm: Swarm, scratch: Scratch, step: int, stop: NDArray) -> None:
     """Multiplies each particle's weight by its ν for this step, over its own twist."""
     fronts = swarm.fronts[step & 1]
-    for start in range(0, swarm.count, LANES):
+    for start in range(0, swarm.particles, LANES):
         if is_set(stop):
             return
         open_columns(scratch.blocked, model.columns - step * model.width)
@@ -119,7 +119,7 @@ def _propagate(
     reach, words = parents.shape[:2]
     unweighed = step == 0 or swarm.blind
     shared_log_nu = 0.0
-    for start in range(0, swarm.count, LANES):
+    for start in range(0, swarm.particles, LANES):
         if is_set(stop):
             break
         for column in range(reach):
@@ -179,8 +179,8 @@ def _reset(swarm: Swarm) -> None:
         swarm.record[step, LOG_Z] = -math.inf
         swarm.record[step, VARIANCE] = math.inf
         swarm.record[step, ESS] = 0.0
-    for start in range(0, swarm.count, LANES):
-        store(swarm.log_weights, start, where(positions(start) < swarm.count, 0.0, -math.inf))
+    for start in range(0, swarm.particles, LANES):
+        store(swarm.log_weights, start, where(positions(start) < swarm.particles, 0.0, -math.inf))
         for column in range(swarm.fronts.shape[1]):
             for word in range(swarm.fronts.shape[2]):
                 store(swarm.fronts, (0, column, word, start), 0)
@@ -189,7 +189,7 @@ def _reset(swarm: Swarm) -> None:
 @routine
 def _choose_parents(swarm: Swarm, due: bool, log_mean: float, rng: Words) -> None:
     """Resamples if it is due. Either way the weights are left with a mean of 1."""
-    count = swarm.count
+    count = swarm.particles
     if not due:
         for child in range(count):
             swarm.ancestors[child] = child

@@ -4,8 +4,8 @@ Blocked Gibbs sampling: the strips alternate between sets A and B, and each set 
 other. With f(A) the weight of all B that fit A, and S the weight of all A on their own, the mean of
 1 / (S f(A)) estimates 1 / Z; and likewise for B.
 
-A strip takes one lane. Where a lattice has too few strips to fill the lanes, several runs go side by
-side, so that this sampler gets as much from the kernels as SMC does.
+A strip takes one lane. Where a lattice has too few strips to fill the lanes, several runs go side
+by side, so that this sampler gets as much from the kernels as SMC does.
 """
 
 from typing import NamedTuple

@@ -1,8 +1,8 @@
 """A strip of columns as a path through a trellis.
 
 A row of the strip is a pattern: bit j is its cell in column j. Strips are drawn from the bottom up,
-so a state is the rows just drawn, nearest first, and an edge adds one row above them. State 0 is all
-zeros, and every path starts there.
+so a state is the rows just drawn, nearest first, and an edge adds one row above them. State 0 is
+all zeros, and every path starts there.
 """
 
 from dataclasses import dataclass

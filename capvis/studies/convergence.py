@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from capvis.settings import Settings
+from capvis.settings import Lattice, Settings
 from capvis.studies.cost import predict_seconds, set_up_seconds
 from capvis.studies.estimate import Estimate, outcome_of, summarise
 from capvis.studies.family import Family, family_settings, grow_family
@@ -19,6 +19,7 @@ from capvis.truth.reference import Reference, compute_reference, log2_z_by_colum
 _RUNGS = 6
 # Pruning and averaging cost about this much per particle and cell, on top of the run itself.
 _FAMILY_SECONDS_PER_CELL = 2e-9
+_REFERENCE_SECONDS_PER_CELL = 5e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +51,10 @@ def exploration_seconds(settings: Settings, workers: int) -> float:
     parts = [*rungs(settings), family]
     repeated_set_up = (len(parts) - 1) * set_up_seconds(settings)
     runs = sum(predict_seconds(part, workers) for part in parts) - repeated_set_up
-    return runs + work_in(family) * _FAMILY_SECONDS_PER_CELL
+    # Only hard squares at fugacity 1 share one quick reference between all sizes.
+    usual = settings.lattice == Lattice(settings.size)
+    reference = 0.0 if usual else min(2.0, settings.cells * _REFERENCE_SECONDS_PER_CELL)
+    return runs + reference + work_in(family) * _FAMILY_SECONDS_PER_CELL
 
 
 def explore(settings: Settings, work: Work) -> Iterator[Exploration]:

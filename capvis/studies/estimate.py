@@ -124,10 +124,12 @@ def _average(log2_z: NDArray, settings: Settings) -> tuple[float, float]:
 
 
 def trusted_variance(settings: Settings) -> float:
-    # The tree sampler averages logarithms, whose bias of half the variance more runs do not shrink.
-    return (
-        min(TRUSTED_VARIANCE, 1 / settings.runs) if settings.method == "tree" else TRUSTED_VARIANCE
-    )
+    if settings.method == "tree":
+        # It averages logarithms, whose bias of half the variance more runs do not shrink; and its
+        # sweeps are correlated, which the variance does not allow for.
+        return min(TRUSTED_VARIANCE, 1 / settings.runs) / 4
+    # Weights that are seldom reset grow tails so heavy that a run understates their variance.
+    return TRUSTED_VARIANCE / (4 if settings.ess_threshold < 0.2 else 1)
 
 
 def _warnings(

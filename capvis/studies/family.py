@@ -15,7 +15,7 @@ from capvis.settings import Settings
 
 MAX_PARTICLES = 200_000
 MAX_BYTES = 150 * 10**6
-# A tree is drawn whole up to this many particles and nodes. A larger one shows some lines of each kind.
+# A tree is drawn whole up to this many particles and nodes. A larger one shows only some lines.
 WHOLE_PARTICLES = 50
 WHOLE_NODES = 3000
 LIVING_LINES = 32

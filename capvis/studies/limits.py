@@ -50,10 +50,11 @@ def check_work(work: int, factors: str) -> None:
 
 def check_memory(needed: int, limit: int, settings: Settings, what: str) -> None:
     if needed > limit:
+        most = wording.rough(0.95 * settings.particles * limit / needed)
         raise SettingError(
-            f"particles (N) must be at most about {wording.rough(0.95 * settings.particles * limit / needed)} "
-            f"for {what} of this size: {settings.particles:,} would need "
-            f"{wording.memory(needed)}, and the memory limit is {wording.memory(limit)}."
+            f"particles (N) must be at most about {most} for {what} of this size: "
+            f"{settings.particles:,} would need {wording.memory(needed)}, and the memory limit is "
+            f"{wording.memory(limit)}."
         )
 
 

@@ -92,7 +92,7 @@ def _glance(settings: Settings, work: Work) -> Profile:
 
 
 def _scale_up(variance: float, small: Settings, full: Settings) -> float:
-    """Log weights add up over rows, and SMC's variance over steps; the tree sampler has one step."""
+    """Log weights add up over rows, and SMC's variance over steps. A tree sweep is one step."""
     if full.method == "tree":
         few = many = 1
         growth = full.rows * (full.steps - 1) / (small.rows * (small.steps - 1))

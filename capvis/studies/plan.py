@@ -8,6 +8,7 @@ from capvis import wording
 from capvis.engine.lanes import LANES
 from capvis.settings import MAX_PARTICLES, MAX_RUNS, PlanSettings, Settings
 from capvis.studies.cost import predict_seconds, run_seconds
+from capvis.studies.estimate import FEWEST_PARTICLES
 from capvis.studies.limits import MAX_BYTES, MAX_WORK, bytes_per_run, check_limits, runs_at_once
 from capvis.studies.pilot import Profile, survey
 from capvis.studies.work import Work
@@ -64,8 +65,8 @@ def recommend(request: PlanSettings, profiles: list[Profile], workers: int) -> P
     if not plans:
         needed = min(profile.fewest_particles(RUNS) for profile in profiles)
         warning = (
-            f"Out of reach: an error bar that can be trusted would take N of {wording.rough(needed)} "
-            "or more, which is past the limits on particles, work or memory."
+            "Out of reach: an error bar that can be trusted would take N of "
+            f"{wording.rough(needed)} or more, which is past the limits on N, work or memory."
         )
         return Plan(request, warnings=(warning,))
 
@@ -82,50 +83,53 @@ def _plan_with(request: PlanSettings, profile: Profile, workers: int) -> Plan | 
     base = profile.settings
     if base.steps == 1:
         return _predict(request, profile, replace(base, particles=1, runs=1), workers)
-    fewest = max(LANES, profile.fewest_particles(RUNS))
-    largest = replace(base, particles=MAX_PARTICLES)
-    most = MAX_PARTICLES * min(1.0, 0.9 * MAX_BYTES / bytes_per_run(largest))
-    most = min(most, 0.9 * MAX_WORK / base.cells / RUNS)
-    if fewest > most:
-        return None
     # Error and time both hang on the product of particles and runs.
-    block = replace(base, particles=LANES, runs=RUNS)
-    each = (
-        predict_seconds(replace(block, particles=101 * LANES), workers)
-        - predict_seconds(block, workers)
-    ) / (100 * LANES * RUNS)
-    if request.stderr is not None:
-        wanted = (profile.stderr(1, 1) / request.stderr) ** 2
+    few, many = (replace(base, particles=LANES * blocks, runs=RUNS) for blocks in (1, 101))
+    overhead = predict_seconds(few, workers)
+    seconds_each = (predict_seconds(many, workers) - overhead) / (100 * LANES * RUNS)
+    if request.seconds is None:
+        wanted = (profile.stderr(1, 1) / (request.stderr or 1)) ** 2
     else:
-        assert request.seconds is not None
-        wanted = 0.9 * (request.seconds - predict_seconds(block, workers)) / each
-    allowed = min(wanted, 0.9 * MAX_WORK / base.cells, most * MAX_RUNS)
-    # The tree sampler's bias shrinks only with N.
-    comfortable = (
-        most
-        if base.method == "tree"
-        else min(most, max(_COMFORTABLE_PARTICLES, allowed / MAX_RUNS))
-    )
-    particles = min(wording.round_up(max(fewest, min(allowed / RUNS, comfortable))), MAX_PARTICLES)
-    runs = min(MAX_RUNS, max(RUNS, math.ceil(allowed / particles)))
-    if particles < profile.fewest_particles(runs):
-        runs = RUNS
-    plan = _predict(request, profile, replace(base, particles=particles, runs=runs), workers)
-    assert plan.stderr is not None and plan.seconds is not None
-    if request.stderr is not None and plan.stderr > 1.001 * request.stderr:
+        wanted = 0.9 * (request.seconds - overhead) / seconds_each
+    settings = _divide(wanted, profile)
+    if settings is None:
+        return None
+    plan = _predict(request, profile, settings, workers)
+    stderr, seconds = plan.stderr or 0.0, plan.seconds or 0.0
+    if request.stderr and stderr > 1.001 * request.stderr:
         warning = (
             f"A standard error of {wording.rough(request.stderr)} is out of reach: it would take "
-            f"{wording.rough(wanted)} particles over all runs and {wording.duration(wanted * each)}, "
-            "which is past the limits. This plan is the nearest within them."
+            f"{wording.rough(wanted)} particles over all runs and "
+            f"{wording.duration(wanted * seconds_each)}, which is past the limits. This plan is "
+            "the nearest within them."
         )
-    elif request.seconds is not None and plan.seconds > 1.05 * request.seconds:
+    elif request.seconds and seconds > 1.05 * request.seconds:
         warning = (
-            f"{wording.duration(request.seconds)} is out of reach: an error bar that can be trusted "
-            f"takes {wording.duration(plan.seconds)}. This plan is the quickest that has one."
+            f"{wording.duration(request.seconds)} is out of reach: an error bar that can be "
+            f"trusted takes {wording.duration(seconds)}. This plan is the quickest that has one."
         )
     else:
         return plan
     return replace(plan, warnings=(warning,))
+
+
+def _divide(total: float, profile: Profile) -> Settings | None:
+    """Shares about `total` particles between runs, within the limits and with a sound error bar."""
+    base = profile.settings
+    most_in_all = 0.9 * MAX_WORK / base.cells
+    by_memory = 0.9 * MAX_BYTES / bytes_per_run(replace(base, particles=MAX_PARTICLES))
+    most = min(MAX_PARTICLES * min(1.0, by_memory), most_in_all / RUNS)
+    fewest = max(LANES, profile.fewest_particles(RUNS))
+    if fewest > most:
+        return None
+    total = min(total, most_in_all)
+    # The tree sampler's bias shrinks only with N, so more runs are no substitute there.
+    comfortable = most if base.method == "tree" else max(_COMFORTABLE_PARTICLES, total / MAX_RUNS)
+    particles = wording.round_up(max(fewest, min(total / RUNS, comfortable, most)))
+    runs = min(MAX_RUNS, max(RUNS, math.ceil(total / particles)))
+    if particles < profile.fewest_particles(runs):
+        runs = RUNS
+    return replace(base, particles=particles, runs=runs)
 
 
 def _predict(request: PlanSettings, profile: Profile, settings: Settings, workers: int) -> Plan:
@@ -160,13 +164,14 @@ def judge(settings: Settings, profiles: list[Profile], workers: int) -> Verdict:
         if needed > MAX_PARTICLES:
             advice = "No N within the limit is enough for this method and width."
         reason = f"the variance of ln Ẑ would be about {variance}"
-        if settings.particles < 10:
+        if settings.particles < FEWEST_PARTICLES:
             reason = "so few particles cannot show how uneven their weights are"
         return Verdict(
             False, f"N is too small: {reason}, and the error bar could not be trusted. {advice}"
         )
     error = wording.rough(profile.stderr(settings.particles, settings.runs))
-    text = f"N is enough: expect a standard error of about {error} from {settings.runs} runs, in {time}."
+    runs = wording.several(settings.runs, "run")
+    text = f"N is enough: expect a standard error of about {error} from {runs}, in {time}."
 
     def price(each: Profile) -> float:
         return each.variance * run_seconds(replace(each.settings, particles=LANES))

@@ -185,7 +185,8 @@ def _summarise(
         needed = settings.particles * max(10, min(10 * bias / stderr, 1000))
         warnings += (
             f"N = {settings.particles:,} is too small here: taking the log of an estimate may bias "
-            f"the rate upwards by more than the error bar allows. Try N = {wording.round_up(needed):,} or more.",
+            "the rate upwards by more than the error bar allows. "
+            f"Try N = {wording.round_up(needed):,} or more.",
         )
     return Rate(
         settings, rate, stderr, interval_around(rate, stderr, len(doubts)), seconds, warnings

@@ -75,6 +75,5 @@ def _trace(settings: Settings, signals: Signals) -> Trace:
     run = sampler.result()
     died = outcome_of(TimedRun(0, run, 0.0), settings).died_in_column
     warnings = () if died is None else (f"Every particle died at column {died}, so Ẑ is 0.",)
-    arrays = map(read_only, (run.log2_z, run.ess, ancestors, sampler.weights()))
-    log2_z, ess, ancestors, weights = arrays
-    return Trace(settings, log2_z, ess, ancestors, weights, warnings, genealogy)
+    log2_z, ess, weights = map(read_only, (run.log2_z, run.ess, sampler.weights()))
+    return Trace(settings, log2_z, ess, read_only(ancestors), weights, warnings, genealogy)

@@ -43,11 +43,11 @@ def effort(offsets: Offsets, cells: int, bond: int) -> float:
 
 
 def _column_operator(offsets: Offsets, fugacity: float) -> tuple[Reals, Reals]:
-    """One row's tensor [bond above, old front, new front, bond below], and the front's last weights.
+    """A row's tensor [bond above, old front, new front, bond below]; the last front's weights.
 
     In a row, bit k is the cell k columns behind the new one. The bond says which cells of the next
-    rows are forbidden. A 1 gets half its weight on arrival and half when the next column comes, which
-    makes truncation count the past and the future alike.
+    rows are forbidden. A 1 gets half its weight on arrival and half when the next column comes,
+    which makes truncation count the past and the future alike.
     """
     pairs = [pair for down, right in offsets for pair in ((down, right), (-down, -right))]
     reach = max(1, *(right for _, right in pairs))

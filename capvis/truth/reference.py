@@ -31,7 +31,7 @@ _LARGEST_BASE = 36
 
 @dataclass(frozen=True)
 class Reference:
-    """The true value. `capacity` and `error` are in bits per cell; `count` is Z where it is exact."""
+    """The true value. `capacity` and `error` are in bits per cell; `count` is Z, if exact."""
 
     settings: Lattice
     capacity: float | None

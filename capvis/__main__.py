@@ -1,0 +1,27 @@
+"""The `capvis` command's entry point."""
+
+import os
+import signal
+import sys
+from typing import NoReturn
+
+
+def _interrupted(*_: object) -> NoReturn:
+    # A thread may be inside the compiler, which nothing can stop. No command has anything to save:
+    # a sweep's file is safe at every moment.
+    os.write(2, b"\nInterrupted.\n")
+    os._exit(130)
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, _interrupted)
+    for stream in sys.stdout, sys.stderr:
+        if hasattr(stream, "reconfigure"):  # a legacy code page has no Ẑ
+            stream.reconfigure(errors="replace")
+    from capvis.cli import commands
+
+    commands(prog_name="capvis")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""A result in, a picture out. No Streamlit."""

@@ -1,0 +1,1 @@
+"""Grids of runs, kept in a file that survives a crash."""

@@ -1,0 +1,1 @@
+"""The Streamlit app: pages, controls and the jobs behind them. No mathematics."""

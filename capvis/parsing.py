@@ -3,9 +3,10 @@
 import numbers
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 
@@ -83,6 +84,20 @@ class Size:
             wanted = f"a whole number from 1 to {self.high}, or rows and columns such as 60x40"
             raise _refusal(self.name, wanted, value) from None
         return rows, columns
+
+
+@dataclass(frozen=True)
+class Several:
+    """One or more values, as a list or with commas between them."""
+
+    name: str
+    each: Callable[[object], Any]
+
+    def __call__(self, value: object) -> list[Any]:
+        items = value if isinstance(value, list) else str(value).split(",")
+        if not items:
+            raise SettingError(f"{self.name} must hold at least one choice.")
+        return list(dict.fromkeys(map(self.each, items)))
 
 
 def _tidy(text: str) -> str:

@@ -16,11 +16,15 @@ def to_precision(value: float, error: float | None) -> str:
     return f"{value:.{decimals_for(error)}f}"
 
 
+def superscript(number: int) -> str:
+    return str(number).translate(_SUPERSCRIPTS)
+
+
 def power_of_ten(log10: float, figures: int = 2) -> str:
     """Takes the logarithm, so that it can write counts too large for a float."""
     exponent = math.floor(log10)
     mantissa, carry = f"{10 ** (log10 - exponent):.{figures - 1}e}".split("e")
-    return f"{mantissa} × 10{str(exponent + int(carry)).translate(_SUPERSCRIPTS)}"
+    return f"{mantissa} × 10{superscript(exponent + int(carry))}"
 
 
 def rough(value: float, figures: int = 2) -> str:
@@ -52,7 +56,7 @@ def memory(size: float) -> str:
     return f"{rough(size / 1e9)} GB" if size >= 1e9 else f"{rough(size / 1e6)} MB"
 
 
-def sides(size: tuple[int, int]) -> str:
+def sides(size: tuple[int, ...]) -> str:
     return f"{size[0]}×{size[1]}"
 
 

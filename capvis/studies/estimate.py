@@ -46,6 +46,16 @@ class Estimate:
     warnings: tuple[str, ...]
 
 
+def run_error(estimate: Estimate, truth: float | None) -> float | None:
+    """One run's root mean squared error, or with no truth the runs' spread. None if a run died."""
+    values = estimate.log2_z / estimate.settings.cells
+    if estimate.exact or not np.isfinite(values).all():
+        return None
+    if truth is None:
+        return float(values.std(ddof=1)) if len(values) > 1 else None
+    return math.sqrt(np.mean((values - truth) ** 2))
+
+
 class Outcome(NamedTuple):
     """All that an estimate keeps of a run."""
 
@@ -132,6 +142,12 @@ def trusted_variance(settings: Settings) -> float:
     return TRUSTED_VARIANCE / (4 if settings.ess_threshold < 0.2 else 1)
 
 
+def fewest_particles(settings: Settings) -> float:
+    # At high fugacity a twist's error sits in defects so rare that a small swarm meets none.
+    rarity = max(1.0, settings.fugacity) if settings.method == "twisted" else 1.0
+    return FEWEST_PARTICLES * rarity
+
+
 def _warnings(
     settings: Settings, log2_z: NDArray, weight_variance: float, deaths: tuple[int | None, ...]
 ) -> tuple[str, ...]:
@@ -151,7 +167,8 @@ def _warnings(
     spread = float(np.var(living * LN2, ddof=1)) if len(living) > 1 else 0.0
     variance = max(weight_variance, spread)
     tied = len(living) > 1 and spread == 0 and settings.method != "twisted"
-    if variance > trusted_variance(settings) or settings.particles < FEWEST_PARTICLES or tied:
+    few = settings.particles < fewest_particles(settings)
+    if variance > trusted_variance(settings) or few or tied:
         warnings.append(_too_few(settings, variance))
     return tuple(warnings)
 
@@ -164,7 +181,7 @@ def _too_few(settings: Settings, variance: float) -> str:
         problem += ": the tree sampler's runs can agree with each other and all read high"
     safe = trusted_variance(settings) * SAFE_VARIANCE / TRUSTED_VARIANCE
     factor = variance / safe if math.isfinite(variance) else 100
-    needed = max(settings.particles * max(factor, 3), 10 * FEWEST_PARTICLES)
+    needed = max(settings.particles * max(factor, 3), 100, fewest_particles(settings))
     if needed <= MAX_PARTICLES:
         return f"{problem}. Try N = {wording.round_up(needed):,} or more."
     other = "a wider strip" if settings.method == "twisted" else "the twisted method"

@@ -11,9 +11,9 @@ from capvis.parsing import SettingError
 from capvis.settings import MAX_WIDTH, Lattice, Settings
 from capvis.studies.cost import run_seconds, set_up_seconds
 from capvis.studies.estimate import (
-    FEWEST_PARTICLES,
     SAFE_VARIANCE,
     TRUSTED_VARIANCE,
+    fewest_particles,
     trusted_variance,
 )
 from capvis.studies.runs import compile_kernels, prepare, run_all, run_batch
@@ -49,7 +49,7 @@ class Profile:
         limit = trusted_variance(replace(self.settings, runs=runs))
         if safe:
             limit *= SAFE_VARIANCE / TRUSTED_VARIANCE
-        return max(FEWEST_PARTICLES, self.judged_variance / limit)
+        return max(fewest_particles(self.settings), self.judged_variance / limit)
 
 
 def survey(lattice: Lattice, methods: tuple[str, ...], seed: int, work: Work) -> list[Profile]:

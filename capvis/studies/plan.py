@@ -8,7 +8,7 @@ from capvis import wording
 from capvis.engine.lanes import LANES
 from capvis.settings import MAX_PARTICLES, MAX_RUNS, PlanSettings, Settings
 from capvis.studies.cost import predict_seconds, run_seconds
-from capvis.studies.estimate import FEWEST_PARTICLES
+from capvis.studies.estimate import fewest_particles
 from capvis.studies.limits import MAX_BYTES, MAX_WORK, bytes_per_run, check_limits, runs_at_once
 from capvis.studies.pilot import Profile, survey
 from capvis.studies.work import Work
@@ -164,7 +164,7 @@ def judge(settings: Settings, profiles: list[Profile], workers: int) -> Verdict:
         if needed > MAX_PARTICLES:
             advice = "No N within the limit is enough for this method and width."
         reason = f"the variance of ln Ẑ would be about {variance}"
-        if settings.particles < FEWEST_PARTICLES:
+        if settings.particles < fewest_particles(settings):
             reason = "so few particles cannot show how uneven their weights are"
         return Verdict(
             False, f"N is too small: {reason}, and the error bar could not be trusted. {advice}"

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import chdtri
 
 from capvis.settings import Settings
+from capvis.studies.cost import predict_seconds
 from capvis.studies.estimate import Estimate, run_estimate
 from capvis.studies.runs import prepare
 from capvis.studies.work import Work
@@ -39,6 +40,12 @@ class Lead(NamedTuple):
     other: Settings
     ratio: float
     seconds: float
+
+
+def race_seconds(entrants: tuple[Settings, ...], budget: float, workers: int) -> float:
+    """Each entrant gets its set-up and its first lap, however small its share of the budget."""
+    first_laps = (replace(entrant, particles=int(_LADDER[0])) for entrant in entrants)
+    return sum(max(budget / len(entrants), predict_seconds(lap, workers)) for lap in first_laps)
 
 
 def race(entrants: tuple[Settings, ...], budget: float, work: Work) -> Iterator[Race]:

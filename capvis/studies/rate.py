@@ -24,6 +24,7 @@ from capvis.engine.signals import Signals
 from capvis.engine.smc import ParticleSampler
 from capvis.engine.streams import Purpose, generator, stream
 from capvis.settings import RateSettings
+from capvis.studies.cost import predict_seconds, set_up_seconds
 from capvis.studies.estimate import (
     FEWEST_PARTICLES,
     TRUSTED_VARIANCE,
@@ -38,6 +39,9 @@ _CELLS_PER_BATCH = 15_000
 _FEWEST_COUNTING_PARTICLES = 1000
 # Inputs are kept for the next SNR while they fit in this many cells.
 _KEPT_CELLS = 50_000_000
+# Drawing an input, looking ahead and building the tables.
+_SECONDS_PER_OUTPUT = 5e-4
+_SECONDS_PER_CELL = 1.5e-6
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,13 @@ class Transmission(NamedTuple):
     received: Reals
     # The estimated probability of a 1 in each cell, given all that was received.
     posterior: Reals
+
+
+def rate_seconds(settings: RateSettings, workers: int) -> float:
+    """A rough prediction. Weighted cells take the general kernel, as any fugacity but 1 does."""
+    alike = replace(settings.sampling, method="adapted", fugacity=2.0, runs=settings.outputs)
+    preparing = settings.outputs * (_SECONDS_PER_OUTPUT + alike.cells * _SECONDS_PER_CELL)
+    return predict_seconds(alike, workers) + preparing + set_up_seconds(settings.sampling)
 
 
 def run_rate(settings: RateSettings, work: Work) -> Rate:

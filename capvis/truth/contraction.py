@@ -63,7 +63,8 @@ def _column_operator(offsets: Offsets, fugacity: float) -> tuple[Reals, Reals]:
                 marks |= 1
         return marks
 
-    fronts, bonds, entries = [0], [(0,) * depth], set()
+    fronts, bonds = [0], [(0,) * depth]
+    entries: set[tuple[int, ...]] = set()
     known = -1
     while known != len(entries):
         known = len(entries)

@@ -24,7 +24,8 @@ def serve(host: str, port: int | None, limit: str | None, open_browser: bool) ->
     from streamlit.web.cli import main
 
     # Streamlit reads the .streamlit/config.toml beside the script that it is given.
-    words = ["run", str(Path(__file__).with_name("script.py")), "--server.address", host]
+    script = Path(__file__).parent / "entry" / "app.py"
+    words = ["run", str(script), "--server.address", host]
     if host not in ("0.0.0.0", "::"):
         words += ["--browser.serverAddress", host]
     if port:

@@ -1,0 +1,78 @@
+"""Samplers against each other, and capacity against the lattice's size."""
+
+from typing import Any
+
+from capvis.charts.convergence import estimates_part, value_axis
+from capvis.charts.curves import Axis, Chart, Look, Series, curves, truth
+from capvis.charts.style import DASHES, METHOD_COLOURS, TRUTH
+from capvis.settings import Settings
+from capvis.studies.race import Race
+from capvis.studies.sizes import SIZES, SizeCurve
+
+_TIME = Axis("cpu_seconds", "CPU time of one run (s)", "log")
+_HEIGHT = 420
+
+
+def entrant_name(entrant: Settings) -> str:
+    name = f"{entrant.method}, W = {entrant.width}"
+    if entrant.ess_threshold == 0:
+        return f"{name}, no resampling"
+    if entrant.resampling != "multinomial":
+        name += f", {entrant.resampling}"
+    return name if entrant.ess_threshold == 1 else f"{name}, ESS < {entrant.ess_threshold:g} N"
+
+
+def _series(result: Race) -> tuple[Series, ...]:
+    methods = [entrant.method for entrant in result.laps]
+    return tuple(
+        Series(entrant_name(entrant), METHOD_COLOURS[entrant.method], dash=DASHES[earlier])
+        for index, entrant in enumerate(result.laps)
+        for earlier in [methods[:index].count(entrant.method)]
+    )
+
+
+def estimates_against_time(result: Race) -> Chart:
+    parts = [
+        estimates_part(
+            entrant_name(entrant), [lap.seconds for lap in laps], tuple(x.estimate for x in laps)
+        )
+        | {"particles": [lap.estimate.settings.particles for lap in laps]}
+        for entrant, laps in result.laps.items()
+    ]
+    times = [time for part in parts for time in part["x"]]
+    parts.append({"series": "true value", "x": [min(times), max(times)], "y": result.truth})
+    y = value_axis(next(iter(result.laps)))
+    look = Look("Estimates against time", _TIME, y, (*_series(result), truth()), "bars", _HEIGHT)
+    reading = "Each point averages the runs at one N, and its bar is their 95% interval."
+    return curves("race-estimates", look, parts, reading)
+
+
+def errors_against_time(result: Race) -> Chart:
+    parts = []
+    for entrant, laps in result.laps.items():
+        points = [
+            (lap.seconds, *lap.mse, lap.estimate.settings.particles) for lap in laps if lap.mse
+        ]
+        if points:
+            keys = ("x", "y", "low", "high", "particles")
+            columns = dict(zip(keys, zip(*points, strict=True), strict=True))
+            parts.append({"series": entrant_name(entrant), **columns})
+    y = Axis("mse", "Mean squared error of one run", "log")
+    look = Look("Error against time", _TIME, y, _series(result), "band", _HEIGHT)
+    reading = "Lower is better. Each band is a 95% interval for the measured error itself."
+    return curves("race-errors", look, parts, reading)
+
+
+def capacity_against_size(result: SizeCurve) -> Chart:
+    settings = result.estimates[0].settings
+    limit = Series("infinite lattice", TRUTH, "line", (1, 3))
+    own = Series(entrant_name(settings), METHOD_COLOURS[settings.method], "dots")
+    parts: list[dict[str, Any]] = [
+        {"series": "true value", "x": SIZES, "y": result.truths},
+        {"series": limit.name, "x": [SIZES[0], SIZES[-1]], "y": result.limit},
+        estimates_part(own.name, list(SIZES[: len(result.estimates)]), result.estimates),
+    ]
+    x, series = Axis("size", "Lattice size M", "log"), (own, truth(), limit)
+    look = Look("Capacity against size", x, value_axis(settings), series, "bars", _HEIGHT)
+    reading = "Cells at the edge have fewer neighbours, so small lattices hold more bits per cell."
+    return curves("sizes", look, parts, reading)

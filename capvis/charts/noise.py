@@ -1,0 +1,45 @@
+"""The information rate against SNR, under the two curves that bound it."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from capvis.charts.curves import Axis, Chart, Look, Series, curves, truth
+from capvis.charts.style import MARK, METHOD_COLOURS, TRUTH
+from capvis.studies.rate import Rate, unconstrained_rate
+
+_CURVE = Series("constrained input", METHOD_COLOURS["twisted"])
+_CHOSEN = Series("your SNR", MARK, "dots")
+_UNCONSTRAINED = Series("unconstrained bits", TRUTH, "line", (1, 3))
+_NOISELESS = truth("noiseless capacity")
+_unconstrained_rate = cache(unconstrained_rate)
+
+
+def rate_against_snr(
+    curve: Sequence[Rate], chosen: Rate, capacity: float | None, snrs_db: Sequence[float]
+) -> Chart:
+    span = [*snrs_db, chosen.settings.snr_db]
+    grid = np.arange(np.floor(min(span)), np.ceil(max(span)) + 1)
+    bound = list(map(_unconstrained_rate, grid))
+    parts: list[dict[str, Any]] = [{"series": _UNCONSTRAINED.name, "x": grid, "y": bound}]
+    series = [_CURVE, _CHOSEN, _UNCONSTRAINED]
+    if capacity is not None:
+        series.append(_NOISELESS)
+        parts.append({"series": _NOISELESS.name, "x": grid[[0, -1]], "y": capacity})
+    for name, rates in (_CURVE.name, curve), (_CHOSEN.name, [chosen]):
+        ends = [each.interval or (None, None) for each in rates]
+        parts.append(
+            {
+                "series": name,
+                "x": [each.settings.snr_db for each in rates],
+                "y": [each.rate for each in rates],
+                "low": [low for low, _ in ends],
+                "high": [high for _, high in ends],
+            }
+        )
+    x, y = Axis("snr_db", "SNR (dB)"), Axis("rate", "Rate (bits per cell)", "from zero")
+    look = Look("Information rate against SNR", x, y, tuple(series), "bars", 400)
+    reading = "Noise limits the rate on the left, and the constraint limits it on the right."
+    return curves("rate", look, parts, reading)

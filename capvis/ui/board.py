@@ -1,0 +1,31 @@
+"""A lattice of buttons, to build by hand. Buttons, unlike a chart's cells, work by keyboard."""
+
+import numpy as np
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from capvis import wording
+from capvis.constraints import CONSTRAINTS
+
+
+def show(parent: DeltaGenerator, size: tuple[int, int]) -> None:
+    cells = st.session_state.setdefault(f"cells-{size}", np.zeros(size, bool))
+    clashes = CONSTRAINTS["hard-square"].clashes(cells)
+
+    def flip(row: int, column: int) -> None:
+        cells[row, column] ^= True
+
+    with parent.container(key="board", gap="xsmall"):
+        for row in range(size[0]):
+            with st.container(horizontal=True, wrap=False, gap="xxsmall"):
+                for column in range(size[1]):
+                    label = "**✕**" if clashes[row, column] else str(int(cells[row, column]))
+                    st.button(
+                        label, f"cell-{row}-{column}", on_click=flip, args=(row, column),
+                        type="primary" if cells[row, column] else "secondary", width="stretch",
+                    )  # fmt: skip
+        ones = wording.several(int(cells.sum()), "cell")
+        if clashes.any():
+            st.caption(f"Not valid: the {int(clashes.sum())} cells marked ✕ are 1s that touch.")
+        else:
+            st.caption(f"Valid, with {ones} set to 1. Click a cell to flip it.")

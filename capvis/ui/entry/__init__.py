@@ -1,0 +1,1 @@
+"""The installed app's entry script and its Streamlit configuration."""

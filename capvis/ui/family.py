@@ -1,0 +1,118 @@
+"""The genealogy and the lattices of one run, on the Explore page."""
+
+import numpy as np
+import streamlit as st
+
+from capvis import wording
+from capvis.charts.convergence import distinct_ancestors
+from capvis.charts.genealogy import FINALS, genealogy
+from capvis.charts.lattices import lattices, shares
+from capvis.constraints import CONSTRAINTS
+from capvis.settings import Settings
+from capvis.studies.family import Family
+from capvis.ui import layout
+
+
+class FamilyView:
+    """Lays out its places at once, and fills them when the run arrives."""
+
+    def __init__(self, lead: layout.Slot) -> None:
+        self._lead = lead
+        self._heading = st.empty()
+        wide, narrow = st.container(key="genealogy-row").columns([3, 2], gap="medium")
+        self._tree, self._chosen = layout.Slot(wide), layout.Slot(narrow)
+        self._picker = narrow.empty()
+        self._ancestors, self._samples, self._occupancy = layout.slots(3, least_width=260)
+        self._drawn = False
+
+    def draw(self, family: Family | None, settings: Settings) -> None:
+        if self._drawn:
+            return
+        self._heading.header("Inside the first run", anchor=False)
+        if family is None:
+            self._blank("No lattices yet.", self._tree, self._ancestors)
+            return
+        self._drawn = True
+        chosen = self._choice(family)
+        self._tree.figure(
+            "genealogy", genealogy(family, chosen), _tree_reading(family, settings), 460,
+            on_select=lambda: _clicked(family), selection_mode="points",
+        )  # fmt: skip
+        if family.died:
+            self._blank(f"Every particle of the first run died at column {family.columns[-1]}.")
+            self._ancestors.note("No particle is left to have ancestors.")
+            return
+        self._ancestors.chart(distinct_ancestors(family))
+        self._ancestors.offer_data()
+        self._draw_chosen(family, chosen)
+        self._draw_samples(family)
+
+    def _blank(self, text: str, *more: layout.Slot) -> None:
+        for slot in self._lead, self._chosen, self._samples, self._occupancy, *more:
+            slot.note(text)
+
+    def _choice(self, family: Family) -> int:
+        if (
+            st.session_state.get("particle-of") != family.settings
+            or "particle" not in st.session_state
+        ):
+            st.session_state["particle-of"] = family.settings
+            st.session_state["particle"] = int(family.samples[len(family.samples) // 2])
+        return st.session_state["particle"]
+
+    def _draw_chosen(self, family: Family, chosen: int) -> None:
+        numbers = family.lines[: len(family.weights), -1] + 1
+        cells = family.lattices([chosen])
+        shared = family.shared_columns if family.settings.particles > 1 else 0
+        reading = "No column is common to all the particles."
+        if shared:
+            reading = f"All particles share the boxed part: {wording.several(shared, 'column')}."
+        if family.weights[chosen] == 0:
+            shared, reading = 0, "This particle has weight 0: it broke the constraint."
+        title = f"The lattice of particle {numbers[chosen]:,}"
+        self._chosen.figure("chosen", lattices(title, cells, family.settings, shared), reading, 380)
+        self._picker.selectbox(
+            "Final particle", range(len(numbers)), key="particle",
+            format_func=lambda place: f"{numbers[place]:,}",
+        )  # fmt: skip
+
+    def _draw_samples(self, family: Family) -> None:
+        settings = family.settings
+        samples = family.lattices(family.samples)
+        clashes = int(np.count_nonzero(CONSTRAINTS[settings.constraint].clashes(samples)))
+        checked = f"Checked against the constraint: {clashes or 'no'} clashes."
+        lines = " Lines mark the strips." if settings.width > 1 and settings.steps > 1 else ""
+        lead = lattices("A sampled lattice", samples[:1], settings)
+        self._lead.figure("lead", lead, f"Coloured cells are 1s. {checked}{lines}", 340)
+        related = "Particles of one run are relatives, not independent draws."
+        four = lattices("Four samples", samples, settings)
+        self._samples.figure("samples", four, f"{related} {checked}", 300)
+        self._occupancy.figure(
+            "occupancy", shares("Mean occupancy", family.occupancy, settings.method),
+            "The weighted share of particles with a 1 there. It is noisier on the left, where "
+            "they have fewer ancestors.", 300,
+        )  # fmt: skip
+
+
+def _clicked(family: Family) -> None:
+    points = st.session_state["genealogy"]["selection"]["points"]
+    for point in points:
+        if point["curve_number"] == FINALS and point["point_index"] < len(family.weights):
+            st.session_state["particle"] = point["point_index"]
+
+
+def _tree_reading(family: Family, asked: Settings) -> str:
+    count, founders = family.settings.particles, int(family.distinct[0])
+    parts = ["Coloured lines survive and grey ones die out."]
+    if family.died:
+        parts = ["Every line has died."]
+    elif founders == 1 and count > 1:
+        parts.append(f"Going back, all lines merge at column {family.shared_columns}.")
+    else:
+        parts.append(f"The lines never all merge: {founders:,} of {count:,} founders remain.")
+    if not family.whole:
+        dead = len(family.lines) - len(family.weights)
+        parts.append(f"This is a subset: {len(family.weights)} final lines and {dead} dead ones.")
+    if count < asked.particles:
+        parts.append(f"To save memory, the pictures come from a run of {count:,} particles.")
+    return " ".join([*parts, "Click a dot on the right to see its lattice."])

@@ -1,0 +1,113 @@
+"""The pieces that every page is built from."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from html import escape
+from typing import Any, Literal
+
+import plotly.graph_objects as go
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from capvis.charts.cells import neighbourhood
+from capvis.charts.curves import Chart
+from capvis.constraints import CONSTRAINTS
+from capvis.parsing import SettingError
+from capvis.ui.following import TooBig
+from capvis.ui.form import Form
+
+Tone = Literal["good", "plain", "warning", "error"]
+_PLOTLY_CONFIG = {
+    "modeBarButtons": [["toImage"]],
+    "displaylogo": False,
+    "toImageButtonOptions": {"filename": "capvis", "scale": 3},
+}
+
+
+def panes(title: str, introduction: str) -> tuple[DeltaGenerator, DeltaGenerator]:
+    """Places for the controls and the results: side by side, or stacked on a phone."""
+    st.title(title, anchor=False)
+    st.write(introduction)
+    controls, results = st.container(key="panes").columns([1, 4], gap="medium")
+    return controls.container(key="controls", gap="xsmall"), results
+
+
+@contextmanager
+def refusals(form: Form | None = None) -> Iterator[None]:
+    """Shows the form's refusals, and any that the block raises, above the block's own output."""
+    place = st.empty()
+    earlier = form.refusals if form else []
+    if earlier:
+        place.html(notices(earlier, "error"))
+    try:
+        yield
+    except SettingError as error:
+        with place.container():
+            st.html(notices([*earlier, str(error)], "error"))
+            if isinstance(error, TooBig) and error.command:
+                st.code(error.command, "bash", wrap_lines=True)
+
+
+def notices(texts: Any, tone: Tone) -> str:
+    """HTML in which the texts stay text: some of them quote a link."""
+    role = "alert" if tone == "error" else "status"
+    return "".join(f'<p class="notice {tone}" role="{role}">{escape(text)}</p>' for text in texts)
+
+
+def figures(*items: tuple[str, str, str]) -> str:
+    """HTML for a row of headline numbers: each a name, a value and a note."""
+    cards = (
+        f"<div><dt>{escape(name)}</dt><dd><b>{escape(value)}</b>{escape(note)}</dd></div>"
+        for name, value, note in items
+    )
+    return f'<dl class="figures">{"".join(cards)}</dl>'
+
+
+def channel_controls(form: Form, *names: str) -> None:
+    with st.expander("Channel"):
+        form.draw("constraint")
+        rule = CONSTRAINTS[form["constraint"]]
+        st.markdown(neighbourhood(rule), unsafe_allow_html=True)
+        st.caption(f"Two 1s may not be {rule.rule}.")
+        form.draw(*names)
+
+
+class Slot:
+    """A place for one picture and its caption. Filling it again does not make the page jump."""
+
+    def __init__(self, parent: Any = st) -> None:
+        box = parent.container(gap="xsmall")
+        self._picture = box.empty()
+        footer = box.container(horizontal=True, wrap=False, gap="xsmall")
+        self._caption, self._download = footer.empty(), footer.empty()
+        self._chart: Chart | None = None
+
+    def chart(self, chart: Chart) -> None:
+        self._chart = chart
+        self._picture.vega_lite_chart(chart.data, chart.spec, alt=chart.spec["title"])
+        self._caption.caption(chart.reading)
+
+    def offer_data(self) -> None:
+        """Once a script, after the last `chart`: Streamlit allows a button no second draw."""
+        if chart := self._chart:
+            self._download.download_button(
+                "CSV", lambda: chart.data.to_csv(index=False).encode("utf-8-sig"),
+                f"capvis-{chart.name}.csv", "text/csv", f"csv-{chart.name}", on_click="ignore",
+                type="tertiary", icon=":material/download:",
+            )  # fmt: skip
+
+    def figure(self, name: str, figure: go.Figure, reading: str, height: int, **more: Any) -> None:
+        self._picture.plotly_chart(
+            figure, height=height, key=name, config=_PLOTLY_CONFIG, alt=reading, **more
+        )
+        self._caption.caption(reading)
+
+    def note(self, text: str) -> None:
+        self._picture.html(notices([text], "plain"))
+        self._caption.empty()
+
+
+def slots(count: int, least_width: int = 290) -> list[Slot]:
+    """Side by side, as far as they fit."""
+    grid = st.grid(count, min_column_width=least_width, gap="medium")
+    return [Slot(grid) for _ in range(count)]

@@ -1,0 +1,173 @@
+"""Samplers raced against the clock, and capacity against the lattice's size."""
+
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+import streamlit as st
+
+from capvis import wording
+from capvis.charts import comparison
+from capvis.charts.comparison import entrant_name
+from capvis.charts.style import DASHES
+from capvis.parsing import Real, SettingError, Several, Whole
+from capvis.settings import Settings
+from capvis.studies.cost import predict_seconds
+from capvis.studies.race import Race, leads, race, race_seconds
+from capvis.studies.sizes import SizeCurve, at_each_size, size_curve
+from capvis.studies.work import cores
+from capvis.ui import controls, layout
+from capvis.ui.controls import Control, but
+from capvis.ui.following import check_fits, follow
+from capvis.ui.form import Form
+from capvis.ui.jobs import Task
+
+
+def _several(control: Control, label: str, default: list, **changes: Any) -> Control:
+    name = control.name + "s"
+    parse = Several(name, control.parse)
+    own = {"name": name, "link": name, "widget": "several", "shared": False, "help": None}
+    return but(control, label=label, default=default, parse=parse, **own | changes)
+
+
+_VIEWS = {
+    "race": "Race",
+    "estimates": "Estimates only",
+    "errors": "Errors only",
+    "sizes": "Against size",
+}
+CONTROLS = (
+    controls.one_of("view", "view", "View", _VIEWS, "buttons"),
+    but(controls.SIZE, default=(10, 10)),
+    but(controls.PARTICLES, default=200),
+    controls.WIDTH,
+    controls.METHOD,
+    but(
+        controls.RUNS, parse=Whole("runs", 2, controls.MAX_RUNS), options=controls.RUNS.options[1:]
+    ),
+    controls.SEED,
+    _several(controls.METHOD, "Methods", ["adapted", "twisted", "tree"], show=str),
+    _several(controls.WIDTH, "Strip widths W", [1]),
+    _several(controls.RESAMPLING, "Resampling schemes", ["multinomial"]),
+    _several(controls.ESS_THRESHOLD, controls.ESS_THRESHOLD.label, [1.0], options=(0.0, 0.5, 1.0)),
+    Control(
+        "budget", "budget", "Time budget", 2.0, Real("budget", 0.2, 600), "slider",
+        (1.0, 2.0, 5.0, 10.0, 20.0, 30.0, 60.0, 120.0), "{:g} s".format, shared=False,
+    ),
+)  # fmt: skip
+_PAPER = {"methods": ["adapted", "tree"], "size": (10, 10), "budget": 10.0}
+PRESETS: dict[str, dict[str, Any]] = {
+    "The paper: estimates at M = 10": _PAPER | {"view": "estimates"},
+    "The paper: errors at M = 10": _PAPER | {"view": "errors"},
+    "The paper: errors at M = 60": _PAPER
+    | {"view": "errors", "size": (60, 60), "widths": [1, 3], "budget": 30.0},
+    "Beyond the paper: twisting": {"size": (60, 60), "budget": 10.0},
+    "With and without resampling": {
+        "size": (40, 40), "methods": ["adapted"], "ess_thresholds": [0.0, 0.5, 1.0], "budget": 5.0,
+    },
+}  # fmt: skip
+_CHARTS = {"estimates": comparison.estimates_against_time, "errors": comparison.errors_against_time}
+
+
+def show() -> None:
+    form = Form("compare", CONTROLS)
+    side, main = layout.panes(
+        "Which sampler gets closest in the time?",
+        "The paper claims more accuracy per second than the tree sampler, a Gibbs sampler over "
+        "alternate strips. Here both run on the same kernels, and are judged by the true value.",
+    )
+
+    def start_preset() -> None:
+        form.reset(**PRESETS[st.session_state["preset"]])
+        st.session_state["race-now"] = True
+
+    with side:
+        st.menu_button(
+            "Presets", list(PRESETS), key="preset", on_click=start_preset, width="stretch"
+        )
+        if form["view"] == "sizes":
+            form.draw("particles", "width", "runs", "method")
+            form.draw_seed()
+        else:
+            form.draw("size", "widths", "runs", "methods", "budget")
+            form.draw_seed()
+            with st.expander("Resampling"):
+                form.draw("resamplings", "ess_thresholds")
+    with main, layout.refusals(form):
+        form.draw("view")
+        if form["view"] == "sizes":
+            _sizes(Settings((1, 1), **form.pick("particles", "width", "runs", "seed", "method")))
+        else:
+            _race(form)
+
+
+def _entrants(form: Form) -> tuple[Settings, ...]:
+    entrants = []
+    lists = form.pick("methods", "widths", "resamplings", "ess_thresholds").values()
+    for method, width, scheme, threshold in product(*lists):
+        entrant = Settings(**form.pick("size", "runs", "seed"), method=method, width=width)
+        if method != "tree":
+            scheme = scheme if threshold else entrant.resampling
+            entrant = replace(entrant, resampling=scheme, ess_threshold=threshold)
+        entrants.append(entrant)
+    distinct = tuple(dict.fromkeys(entrants))
+    if len(distinct) > len(DASHES):
+        raise SettingError(
+            f"A race takes at most {len(DASHES)} samplers; these methods, widths and "
+            f"resampling choices make {len(distinct)}."
+        )
+    return distinct
+
+
+def _race(form: Form) -> None:
+    entrants, budget = _entrants(form), form["budget"]
+    charts = [chart for view, chart in _CHARTS.items() if form["view"] in (view, "race")]
+    status, places, outcome = st.empty(), layout.slots(len(charts), 380), st.empty()
+
+    def draw(result: Race) -> None:
+        for place, chart in zip(places, charts, strict=True):
+            place.chart(chart(result))
+        outcome.html(_outcome(result))
+
+    ask = False if st.session_state.pop("race-now", False) else None
+    seconds = race_seconds(entrants, budget, cores())
+    follow("compare", Task(race, (entrants, budget)), seconds, status, draw, ask=ask)
+    for place in places:
+        place.offer_data()
+
+
+def _outcome(result: Race) -> str:
+    sentences = [
+        f"At equal time (up to {wording.duration(lead.seconds)} a run), the mean squared error of "
+        f"{entrant_name(lead.winner)} is {wording.rough(lead.ratio)} times lower than that of "
+        f"{entrant_name(lead.other)}."
+        for lead in leads(result)
+    ]
+    if not sentences and len(result.laps) > 1:
+        sentences = ["No two error curves share a time yet. A larger budget would extend them."]
+    doubts = []
+    for entrant, laps in result.laps.items():
+        if laps and laps[-1].estimate.exact:
+            doubts.append(f"{entrant_name(entrant)}: one strip covers the lattice, so it is exact.")
+        elif laps and laps[-1].estimate.warnings:
+            doubts.append(f"{entrant_name(entrant)}: {' '.join(laps[-1].estimate.warnings)}")
+    return layout.notices(sentences, "plain") + layout.notices(doubts, "warning")
+
+
+def _sizes(settings: Settings) -> None:
+    each_size = at_each_size(settings)
+    check_fits(each_size[-1], "")
+    status, (place,), outcome = st.empty(), layout.slots(1), st.empty()
+
+    def draw(result: SizeCurve) -> None:
+        place.chart(comparison.capacity_against_size(result))
+        text = f"The true curve falls towards {result.limit:.7f}, the infinite lattice's capacity."
+        doubted = [str(each.settings.rows) for each in result.estimates if each.warnings]
+        doubts = [f"N is too small to trust the error bars at M = {', '.join(doubted)}."]
+        outcome.html(
+            layout.notices([text], "plain") + layout.notices(doubts if doubted else [], "warning")
+        )
+
+    seconds = sum(predict_seconds(each, cores()) for each in each_size)
+    follow("compare", Task(size_curve, (settings,)), seconds, status, draw)
+    place.offer_data()

@@ -1,0 +1,68 @@
+"""The frame around every page."""
+
+import gc
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from functools import cache
+from pathlib import Path
+from threading import Lock
+
+import streamlit as st
+
+from capvis.settings import METHODS, RateSettings
+from capvis.studies.rate import transmit
+from capvis.studies.runs import compile_kernels
+from capvis.studies.work import Work
+from capvis.ui.pages import compare, explore, lessons, noisy, plan, step
+
+_HERE = Path(__file__).parent
+_LOGO = (_HERE / "logo.svg").read_text(encoding="utf-8")
+_STYLE = f"<style>{(_HERE / 'style.css').read_text(encoding='utf-8')}</style>"
+_PAGES = {
+    "explore": ("Explore", explore.show),
+    "step": ("Step through", step.show),
+    "lessons": ("Lessons", lessons.show),
+    "compare": ("Compare", compare.show),
+    "plan": ("Plan", plan.show),
+    "noisy": ("Noisy channel", noisy.show),
+}
+_starting = Lock()
+
+
+def main() -> None:
+    st.set_page_config(page_icon=_LOGO, layout="wide")
+    st.logo(_LOGO)
+    st.html(_STYLE)
+    pages = [
+        st.Page(show, title=title, url_path=path, default=path == "explore")
+        for path, (title, show) in _PAGES.items()
+    ]
+    page = st.navigation(pages, position="top")
+    st.set_page_config(page_title=f"{page.title} · capvis")
+    _await_kernels(st.empty())
+    page.run()
+
+
+def _await_kernels(place: st.delta_generator.DeltaGenerator) -> None:
+    with _starting:
+        ready = _start_compiling()
+    if wait([ready], timeout=1).not_done:
+        with place.container():
+            st.title("Compiling the sampler")
+            st.write("This happens once, and takes about 15 seconds. Later starts are quick.")
+            with st.spinner("Compiling for this processor", show_time=True):
+                wait([ready])
+        place.empty()
+    ready.result()
+
+
+@cache
+def _start_compiling() -> Future[None]:
+    def compile_all() -> None:
+        for method in METHODS:
+            compile_kernels(method)
+        transmit(RateSettings((2, 2), 0, particles=1), Work().signals)
+        # The libraries' objects live for good, so spare the collector from walking them again.
+        gc.collect()
+        gc.freeze()
+
+    return ThreadPoolExecutor(1).submit(compile_all)

@@ -65,7 +65,7 @@ def errors_against_time(result: Race) -> Chart:
 
 def capacity_against_size(result: SizeCurve) -> Chart:
     settings = result.estimates[0].settings
-    limit = Series("infinite lattice", TRUTH, "line", (1, 3))
+    limit = Series("infinite lattice", TRUTH, "line", (2, 3))
     own = Series(entrant_name(settings), METHOD_COLOURS[settings.method], "dots")
     parts: list[dict[str, Any]] = [
         {"series": "true value", "x": SIZES, "y": result.truths},

@@ -112,8 +112,8 @@ def encode(channel: Any, axis: Axis) -> Any:
 def _spec(look: Look) -> dict[str, Any]:
     names = [series.name for series in look.series]
     legend = alt.Legend(
-        orient="bottom", title=None, columns=2 + (max(map(len, names)) < 12), labelLimit=0, symbolType="stroke",
-        symbolSize=300, symbolOpacity=1, symbolStrokeWidth=2.5,
+        orient="bottom", title=None, columns=2 + (max(map(len, names)) < 12), labelLimit=0,
+        symbolType="stroke", symbolSize=300, symbolOpacity=1, symbolStrokeWidth=2.5,
     )  # fmt: skip
     palette = alt.Scale(domain=names, range=[series.colour for series in look.series])
     dashes = alt.Scale(domain=names, range=[list(series.dash) for series in look.series])

@@ -12,7 +12,7 @@ from capvis.studies.rate import Rate, unconstrained_rate
 
 _CURVE = Series("constrained input", METHOD_COLOURS["twisted"])
 _CHOSEN = Series("your SNR", MARK, "dots")
-_UNCONSTRAINED = Series("unconstrained bits", TRUTH, "line", (1, 3))
+_UNCONSTRAINED = Series("unconstrained bits", TRUTH, "line", (2, 3))
 _NOISELESS = truth("noiseless capacity")
 _unconstrained_rate = cache(unconstrained_rate)
 

@@ -59,6 +59,7 @@ def rarity(size: tuple[int, int], seed: int, work: Work) -> Finding:
         "count": round(shares[side - 1] * 2 ** (side * side)),
         "one_in": 1 / shares[side - 1],
         "one_in_at_8": 1 / shares[7],
+        "count_at_10": shares[9] * 2**100,
     }
     plot = {"coin tosses": (tossed, np.array(valid) / _TOSSES), "true value": (sides, shares)}
     return Finding(Settings(size, seed=seed), numbers, (plot,))
@@ -136,10 +137,10 @@ def proposal(size: tuple[int, int], seed: int, work: Work) -> Finding:
 
 
 def strip_widths(width: int, seed: int, work: Work) -> Finding:
-    settings = Settings((24, 24), width=width, runs=100, seed=seed)
+    settings = Settings((16, 64), width=width, runs=100, seed=seed)
     widths = np.arange(1, MAX_WIDTH + 1)
     # Wide strips get fewer particles, to keep the wait short. Both figures are per particle.
-    counts = np.maximum(64, 3200 // widths**2 // 32 * 32)
+    counts = np.maximum(64, 2048 // widths**2 // 32 * 32)
     found = [
         _repeat(replace(settings, width=each, particles=count), work)
         for each, count in zip(widths.tolist(), counts.tolist(), strict=True)

@@ -55,13 +55,13 @@ LESSONS = (
                 Axis("share", "Share valid", "log"),
                 Series("coin tosses", _BLUE, "dots"),
                 truth(),
-                reading="The dots stop where the tosses find nothing.",
+                reading="The dots go up to your M, or until the tosses find nothing.",
             ),
         ),
         "Of {tosses:,} random {side}×{side} lattices, {valid:,} came out valid. In truth 1 in "
-        "{one_in:rough} is, and at 8×8 it is 1 in {one_in_at_8:rough}. Valid lattices are too "
-        "rare to hit by chance, and too many to list: {count:,} at this size. So SMC builds them "
-        "a column at a time, and never leaves the valid ones.",
+        "{one_in:rough} is, and at 8×8 it is 1 in {one_in_at_8:rough}. Valid lattices soon "
+        "grow too rare to hit by chance, and too many to list: {count:,} at this size, and "
+        "{count_at_10:rough} at 10×10. So SMC builds them a column at a time, all valid.",
         board=True,
     ),
     Lesson(
@@ -229,7 +229,7 @@ LESSONS = (
         ),
         "Twisting made the mean squared error {ratio:rough} times lower. A good guess leaves "
         "almost no surprise for the weights to correct: the effective sample size rose from "
-        "{ess_adapted:.0f}% to {ess_twisted:.2f}%, and {founders_twisted} of 200 founders "
+        "{ess_adapted:.0f}% to {ess_twisted:.3f}%, and {founders_twisted} of 200 founders "
         "survived instead of {founders_adapted}. Any positive guess keeps Ẑ unbiased, and a "
         "perfect one would need only one particle.",
     ),
@@ -240,7 +240,7 @@ LESSONS = (
         "to the spread between runs?",
         ("It shrinks, since the lattices are more orderly", "It stays the same", "It explodes"),
         2,
-        among(controls.FUGACITY, experiments.FUGACITIES, 8.0),
+        among(controls.FUGACITY, experiments.FUGACITIES, 5.0),
         experiments.breakdown,
         (
             _chart(

@@ -50,7 +50,7 @@ def sentence(moment: Moment, stage: Stage, settings: Settings, particle: int) ->
                 f"{'is' if dead < 2 else 'are'} left with no copy."
             )
         case "forward":
-            parent = f", a copy of {stage.ancestors[particle] + 1}," if moment.step else ""
+            parent = f", a copy of the old {stage.ancestors[particle] + 1}," if moment.step else ""
             return (
                 f"Particle {particle + 1}{parent} needs a new {strip}. Going down, each message "
                 "adds up those above it that fit, or is 0 where a cell is blocked. The last row "

@@ -1,0 +1,80 @@
+"""Starts the app on loopback and drives it with Chromium, for benchmarks and browser tests."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from playwright.sync_api import Browser, Page, sync_playwright
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+_QUIET = [
+    "--disable-gpu", "--disable-quic", "--disable-background-networking",
+    "--disable-component-update", "--disable-sync",
+]  # fmt: skip
+_APP = (sys.executable, "-m", "capvis", "app", "--no-browser", "--port")
+# Streamlit's own state can lag behind a click, so this waits for a calm spell.
+_SETTLE = """() => new Promise(resolve => {
+  let calm = 0;
+  const timer = setInterval(() => {
+    const idle = document.querySelector('[data-test-script-state="notRunning"]')
+      && document.querySelector('h1') && !document.querySelector('[data-testid="stSkeleton"]');
+    calm = idle ? calm + 1 : 0;
+    if (calm > 10) { clearInterval(timer); resolve(true); }
+  }, 40);
+})"""
+
+
+class Server(NamedTuple):
+    url: str
+    process: subprocess.Popen
+
+
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def serving(
+    *flags: str, command: Sequence[str] = _APP, folder: Path | None = None, log: Path | None = None
+) -> Iterator[Server]:
+    """`command` ends with the flag that takes the port."""
+    port = free_port()
+    with open(log or os.devnull, "w") as output:
+        process = subprocess.Popen(
+            [*command, str(port), *flags], cwd=folder, stdout=output, stderr=subprocess.STDOUT
+        )
+    try:
+        deadline = time.monotonic() + 60
+        while not _listening(port):
+            if process.poll() is not None or time.monotonic() > deadline:
+                raise RuntimeError("the app did not start")
+            time.sleep(0.1)
+        yield Server(f"http://127.0.0.1:{port}", process)
+    finally:
+        process.kill()
+        process.wait()
+
+
+def _listening(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=_QUIET)
+        yield browser
+        browser.close()
+
+
+def settle(page: Page) -> None:
+    page.wait_for_function(_SETTLE, timeout=120_000)

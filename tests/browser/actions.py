@@ -1,0 +1,30 @@
+"""What a visitor does, in the words of the page."""
+
+from pathlib import Path
+
+from benchmarks.driving import settle
+
+
+def click(page, label):
+    page.get_by_role("button", name=label, exact=True).first.click()
+    settle(page)
+
+
+def slide(page, label, key="ArrowRight"):
+    page.get_by_role("slider", name=label).press(key)
+    settle(page)
+
+
+def preset(page, name):
+    page.get_by_role("button", name="Presets").click()
+    page.get_by_role("menuitem", name=name).click()
+
+
+def headline(page):
+    return page.locator(".figures b").first.inner_text()
+
+
+def download(page, button):
+    with page.expect_download() as started:
+        button.click()
+    return Path(started.value.path())

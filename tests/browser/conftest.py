@@ -1,0 +1,52 @@
+import os
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks import driving
+
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    if driving.CHROMIUM is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("there is no chromium on PATH")
+    with driving.chromium() as launched:
+        yield launched
+
+
+@pytest.fixture(scope="session")
+def server(browser, tmp_path_factory):
+    """Started by the command, in a folder that has nothing of the project's."""
+    folder = tmp_path_factory.mktemp("app")
+    with driving.serving(folder=folder, log=folder / "log") as started:
+        yield started
+    assert "Traceback" not in (folder / "log").read_text()
+
+
+@pytest.fixture
+def visit(browser, server):
+    """Opens a tab. Any script error, exception box or outside request fails the test."""
+    pages, faults = [], []
+
+    def guard(route):
+        faults.append(route.request.url)
+        route.abort()
+
+    def open_tab(path, size=(1440, 900), base=server.url, **options):
+        page = browser.new_page(viewport={"width": size[0], "height": size[1]}, **options)
+        page.route(lambda url: urlsplit(url).hostname not in ("127.0.0.1", None), guard)
+        page.on("pageerror", lambda error: faults.append(error.message))
+        pages.append(page)
+        page.goto(base + path)
+        driving.settle(page)
+        return page
+
+    yield open_tab
+    for page in pages:
+        if not page.is_closed():
+            faults += page.get_by_test_id("stException").all_inner_texts()
+            page.close()
+    assert not faults

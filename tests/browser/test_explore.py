@@ -1,0 +1,146 @@
+import json
+import re
+import sys
+import time
+
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+import capvis
+from benchmarks.driving import serving, settle
+from capvis import wording
+from tests.browser.actions import click, download, headline, preset, slide
+from tests.support import ROOT
+
+HOURS_FOR_A_TEST = "/?M=256&N=300000&runs=10"
+
+
+def pictures(page):
+    curve = page.locator(".vega-embed .mark-line path").first.get_attribute("d")
+    return curve, page.locator(".st-key-lead .heatmaplayer image").get_attribute("href")
+
+
+def test_each_slider_changes_the_numbers_the_charts_and_the_link(visit):
+    page = visit("/")
+    for part in ".figures", ".vega-embed", ".st-key-lead", ".st-key-explore-width-slider":
+        expect(page.locator(part).first).to_be_in_viewport(ratio=1)
+    for label in "Lattice size M", "Particles N", "Strip width W":
+        number, before = headline(page), pictures(page)
+        slide(page, label)
+        expect(page.locator(".figures b").first).not_to_have_text(number)
+        settle(page)
+        assert all(old != new for old, new in zip(before, pictures(page), strict=True))
+    assert "M=21&N=2000&W=2" in page.url
+    expected = capvis.estimate(21, 2000, 2, seed=1)
+    assert headline(page) == wording.to_precision(expected.capacity, expected.stderr)
+    click(page, "New seed")
+    assert headline(visit("/?" + page.url.split("?")[1])) == headline(page)
+
+
+def test_the_genealogy_is_clicked_and_played(visit):
+    page = visit("/?M=30&N=6")
+    tree = page.locator(".st-key-genealogy")
+    tree.scroll_into_view_if_needed()
+    expect(tree.get_by_text("all lines merge")).to_be_visible()
+    for particle in 6, 1:
+        tree.locator(".scatterlayer .trace").last.locator(".point").nth(particle - 1).click(
+            force=True
+        )
+        expect(page.get_by_text(f"The lattice of particle {particle}")).to_be_visible()
+        settle(page)
+    expect(page.get_by_text("All particles share the boxed part")).to_be_visible()
+    tree.locator(".slider-rail-touch-rect").click(position={"x": 60, "y": 10}, force=True)
+    expect(tree.get_by_text("all lines merge")).to_have_count(0)
+    tree.locator(".updatemenu-button").first.click()
+    expect(tree.get_by_text("all lines merge")).to_be_visible()
+
+
+def test_results_are_taken_away(visit):
+    page = visit("/?M=6x9&N=50&seed=3")
+    result = json.loads(
+        download(page, page.get_by_role("button", name="Result (.json)")).read_text()
+    )
+    assert result["capacity"] == capvis.estimate((6, 9), 50, seed=3).capacity
+    table = pd.read_csv(download(page, page.get_by_role("button", name="CSV").first))
+    assert table.query("series == 'estimate'").capacity.iloc[-1] == pytest.approx(
+        result["capacity"]
+    )
+    arrays = np.load(download(page, page.get_by_role("button", name=".npz")))
+    np.testing.assert_array_equal(arrays["lattices"], capvis.trace((6, 9), 50, seed=3).lattices())
+    page.locator(".vega-embed").first.hover()
+    image = download(page, page.get_by_role("button", name=re.compile("Download as PNG")).first)
+    assert image.read_bytes().startswith(b"\x89PNG")
+
+
+def test_text_from_a_link_stays_text(visit):
+    page = visit("/?M=5&N=**bold**<i>x</i>&[a](b)=1")
+    expect(page.get_by_role("alert").first).to_contain_text("**bold**<i>x</i>")
+    expect(page.get_by_role("alert").last).to_contain_text("[a](b)")
+    expect(page.locator(".notice *")).to_have_count(0)
+
+
+def falls_idle(server):
+    """The job would keep both cores busy for minutes."""
+    process, deadline = psutil.Process(server.process.pid), time.monotonic() + 20
+    while time.monotonic() < deadline:
+        if process.cpu_percent(interval=0.5) < 5:
+            return True
+    return False
+
+
+def test_a_long_run_fills_in_and_ends_on_stop_on_a_move_and_on_a_closed_tab(visit, server):
+    page = visit(HOURS_FOR_A_TEST)
+    expect(page.get_by_text("This will take about")).to_be_visible()
+    page.get_by_role("button", name="Run", exact=True).click()
+    expect(page.get_by_text("on the way up")).to_be_visible()
+    other = visit(HOURS_FOR_A_TEST.replace("256", "7").replace("300000", "99"))
+    assert headline(other) != headline(page)
+    click(page, "Stop")
+    expect(page.get_by_text("Stopped, so this is incomplete")).to_be_visible()
+    assert falls_idle(server)
+    for leave in lambda: slide(page, "Particles N", "ArrowLeft"), page.close:
+        page.get_by_role("button", name=re.compile("^Run")).click()
+        expect(page.get_by_role("button", name="Stop", exact=True).last).to_be_visible()
+        expect(page.get_by_text("on the way up")).to_be_visible()
+        leave()
+        assert falls_idle(server)
+
+
+def test_settings_follow_the_visitor_and_back_goes_back(visit):
+    page = visit("/")
+    preset(page, "A handful")
+    settle(page)
+    first = headline(page)
+    slide(page, "Lattice size M")
+    page.get_by_role("link", name="Step through").click()
+    expect(page).to_have_url(re.compile(r"/step\?M=9&N=10&"))
+    settle(page)
+    for _ in range(4):
+        page.go_back()
+        settle(page)
+        if "/?M=8&" in page.url:
+            break
+    assert headline(page) == first
+    assert "M=20&" in visit("/").url, "one visitor's settings reached another"
+
+
+def test_both_ways_to_start_are_private(visit, server):
+    plain = [
+        sys.executable,
+        "-m",
+        "streamlit",
+        "run",
+        "app.py",
+        "--server.headless=true",
+        "--server.port",
+    ]
+    with serving(command=plain, folder=ROOT) as checkout:
+        for started in server, checkout:
+            page = visit("/?M=4", base=started.url)
+            expect(page.locator(".figures")).to_be_visible()
+            expect(page.get_by_text("Deploy")).to_have_count(0)
+            sockets = psutil.Process(started.process.pid).net_connections()
+            assert {each.laddr.ip for each in sockets} == {"127.0.0.1"}

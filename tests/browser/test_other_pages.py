@@ -1,0 +1,102 @@
+import json
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.driving import settle
+from tests.browser.actions import click, download, headline, slide
+
+
+def test_a_run_is_stepped_through_by_keyboard(visit):
+    page = visit("/step?M=3&N=4")
+    phase = page.locator('.trail [aria-current="step"]')
+    expect(page.get_by_text("A lattice is a chain")).to_be_visible()
+    for name in "Weigh", "Propagate", "Update", "Weigh", "Resample":
+        page.keyboard.press("n")
+        expect(phase).to_have_text(name)
+        settle(page)
+    expect(page.locator(".weights i")).to_have_count(4)
+    page.keyboard.press("ArrowRight")
+    expect(page).to_have_url(re.compile("step=9$"))
+    page.reload()
+    settle(page)
+    page.keyboard.press("ArrowLeft")
+    expect(phase).to_have_text("Resample")
+    settle(page)
+    page.keyboard.press("p")
+    expect(page).to_have_url(re.compile("step=1[0-9]$"))
+    page.keyboard.press("Home")
+    expect(page.get_by_text("A lattice is a chain")).to_be_visible()
+
+
+def test_a_lesson_is_finished(visit):
+    page = visit("/lessons")
+    for cell in "0-0", "0-1", "3-3":
+        page.locator(f".st-key-cell-{cell} button").click()
+        settle(page)
+    expect(page.get_by_role("button", name="✕")).to_have_count(2)
+    expect(page.get_by_text("came out valid")).to_have_count(0)
+    page.get_by_text("About 1 time in 30 million").click()
+    click(page, "Commit, and run it")
+    expect(page.get_by_text("and that is right")).to_be_visible()
+    slide(page, "Lattice size M")
+    expect(page.get_by_text("5,598,861 at this size")).to_be_visible()
+    with page.expect_popup() as opened:
+        page.get_by_role("link", name="Open on Explore").click()
+    expect(opened.value.locator(".figures")).to_contain_text("0.622")
+    opened.value.close()
+    click(page, "Next lesson")
+    expect(page).to_have_url(re.compile("lesson=2"))
+
+
+def test_a_small_race_is_drawn(visit):
+    page = visit("/compare?M=16&methods=adapted,tree&budget=1")
+    expect(page.get_by_text("of adapted, W = 1 is")).to_contain_text("lower than that of tree")
+    errors = page.locator(".vega-embed").last
+    expect(errors.locator(".mark-line.role-mark path")).to_have_count(2)
+    expect(errors.locator(".mark-area path")).to_have_count(2)
+    page.get_by_text("Against size").click()
+    expect(page.get_by_text("falls towards 0.5878912")).to_be_visible()
+
+
+def test_a_plan_is_made_run_and_downloaded(visit):
+    page = visit("/plan?M=20&stderr=2e-5&use=adapted")
+    expect(page.locator(".vega-embed").get_by_text("★")).to_be_visible()
+    particles = page.locator(".figures b").nth(1).inner_text()
+    page.get_by_role("textbox", name="Particles N").fill("3")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("N is too small:")).to_be_visible()
+    click(page, "Run it")
+    result = json.loads(
+        download(page, page.get_by_role("button", name="Result (.json)")).read_text()
+    )
+    assert f"{result['settings']['particles']:,}" == particles and not result["warnings"]
+
+
+def test_the_noisy_channel(visit):
+    page = visit("/noisy?M=8&outputs=20")
+    expect(page.locator(".heatmaplayer image")).to_have_count(3)
+    expect(page.locator(".vega-embed .mark-symbol.role-mark path")).to_have_count(10)
+    noisy = float(headline(page))
+    slide(page, "Signal-to-noise ratio", "End")
+    expect(page.get_by_text("Rate at 40 dB")).to_be_visible()
+    assert noisy + 0.1 < float(headline(page)) == pytest.approx(0.6135, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "/",
+        "/step?M=12&N=16&W=3&step=20",
+        "/lessons",
+        "/compare?budget=0.2",
+        "/plan?M=20&use=adapted",
+        "/noisy?M=8&outputs=20",
+    ],
+)
+def test_nothing_sticks_out_of_a_phone(visit, path):
+    page = visit(path, (390, 800), color_scheme="dark")
+    assert (
+        page.get_by_test_id("stMain").evaluate("main => main.scrollWidth - main.clientWidth") == 0
+    )

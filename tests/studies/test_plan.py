@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+
+import capvis
+from capvis.settings import Lattice, PlanSettings, Settings
+from capvis.studies import cost
+from capvis.studies.pilot import Profile, survey
+from capvis.studies.plan import judge, recommend
+from capvis.studies.work import Work
+
+SIZE = (60, 60)
+
+
+@pytest.fixture
+def profiles(monkeypatch):
+    """A machine and a pilot that are made up, so that no clock decides these tests."""
+    monkeypatch.setattr(cost, "_time_kernel", lambda settings: 1e-8 * 6**settings.width)
+    return [
+        Profile(Settings(SIZE, width=width), 30 / width, 30 / width, measured=True)
+        for width in range(1, 9)
+    ]
+
+
+def test_a_target_is_met_at_the_least_cost(profiles):
+    plan = recommend(PlanSettings(SIZE, stderr=1e-6), profiles, 2)
+    assert 0.9e-6 < plan.stderr <= 1e-6
+    assert (plan.width, plan.warnings) == (1, ())
+
+
+def test_a_budget_is_nearly_spent(profiles):
+    assert 8 < recommend(PlanSettings(SIZE, seconds=10), profiles, 2).seconds <= 10
+
+
+def test_a_loose_target_still_gets_an_error_bar_that_can_be_trusted(profiles):
+    plan = recommend(PlanSettings(SIZE, stderr=0.1), profiles, 2)
+    given = {"particles": plan.particles, "width": plan.width, "runs": plan.runs}
+    assert judge(Settings(SIZE, **given), profiles, 2).sound
+    assert capvis.estimate(SIZE, **given, seed=1).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("goal", "words"), [({"stderr": 1e-13}, "would take"), ({"seconds": 0.01}, "takes")]
+)
+def test_out_of_reach_says_what_it_would_take(profiles, goal, words):
+    (warning,) = recommend(PlanSettings(SIZE, **goal), profiles, 2).warnings
+    assert "out of reach" in warning and words in warning
+
+
+def test_verdicts_give_their_reason(profiles):
+    few = judge(Settings(SIZE, particles=20), profiles, 2)
+    assert not few.sound and "about 1.5" in few.text and "N = 200" in few.text
+    wide = judge(Settings(SIZE, width=8), profiles, 2)
+    assert wide.sound and "W = 1 would reach the same error" in wide.text
+
+
+@pytest.mark.parametrize("method", ["adapted", "twisted"])
+def test_the_pilot_predicts_the_spread_of_runs(method):
+    """Loosely, since the pilot's length hangs on the clock. benchmarks/plan.py measures it."""
+    profile = survey(Lattice((16, 14)), (method,), 1, Work())[0]
+    observed = capvis.estimate((16, 14), 200, runs=300, seed=1, method=method)
+    assert 0.5 < profile.stderr(200, 300) / observed.stderr < 2
+
+
+def test_the_method_can_be_restricted_on_any_constraint():
+    plan = capvis.plan(8, stderr=1e-3, method="tree", constraint="rll-2", seed=1)
+    assert plan.method == "tree" and plan.width >= 2 and np.isfinite(plan.seconds + plan.bytes)
+
+
+def test_a_lattice_that_fits_one_strip_is_planned_exactly():
+    assert capvis.plan((20, 3), stderr=1e-15).stderr == 0
+
+
+@pytest.mark.parametrize("goal", [{}, {"stderr": 1e-3, "seconds": 1}])
+def test_it_takes_one_goal(goal):
+    with pytest.raises(ValueError, match="either stderr"):
+        capvis.plan(10, **goal)

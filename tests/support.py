@@ -1,0 +1,65 @@
+"""Brute force, and the statistics that several tests share."""
+
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from scipy import stats
+
+ROOT = Path(__file__).parent.parent
+CAPVIS = [sys.executable, "-m", "capvis"]
+
+# Written out from the definitions, and not read from the product's table of offsets.
+TOUCH = {
+    "hard-square": lambda down, right: abs(down) + abs(right) == 1,
+    "hard-hexagon": lambda down, right: abs(down) + abs(right) == 1 or down == right in (1, -1),
+    "kings": lambda down, right: max(abs(down), abs(right)) == 1,
+    "rwim": lambda down, right: abs(right) == 1 and abs(down) <= 1,
+    "rll-2": lambda down, right: down * right == 0 and 0 < abs(down + right) <= 2,
+    "rll-3": lambda down, right: down * right == 0 and 0 < abs(down + right) <= 3,
+}
+
+
+@cache
+def all_lattices(size, constraint="hard-square"):
+    """Every valid lattice, as (count, rows, columns)."""
+    found = np.zeros((1, *size), np.uint8)
+    for row, column in np.ndindex(size):
+        near = [cell for cell in np.ndindex(size) if _touch(constraint, cell, (row, column))]
+        free = found[~sum((found[:, r, c] for r, c in near), np.zeros(len(found))).astype(bool)]
+        free[:, row, column] = 1
+        found = np.concatenate([found, free])
+    return found
+
+
+def _touch(constraint, first, second):
+    return TOUCH[constraint](first[0] - second[0], first[1] - second[1])
+
+
+def is_valid(lattice, constraint="hard-square"):
+    ones = {tuple(cell) for cell in np.argwhere(lattice).tolist()}
+    steps = [(d, r) for d in range(-3, 4) for r in range(-3, 4) if TOUCH[constraint](d, r)]
+    return not any((row + d, column + r) in ones for row, column in ones for d, r in steps)
+
+
+def assert_mean(values, expected, standard_errors=4.5):
+    """4.5 standard errors: one check in 150,000 fails by chance."""
+    values = np.asarray(values, float)
+    slack = standard_errors * values.std(axis=0, ddof=1) / np.sqrt(len(values))
+    np.testing.assert_array_less(np.abs(values.mean(axis=0) - expected), slack + 1e-11)
+
+
+def assert_distributed(samples, lattices, weights=None):
+    """A chi-square test of independent samples against the weights of all the lattices."""
+    places = {lattice.tobytes(): place for place, lattice in enumerate(lattices)}
+    counts = np.bincount([places[each.tobytes()] for each in samples], minlength=len(lattices))
+    expected = None if weights is None else weights / weights.sum() * len(samples)
+    assert stats.chisquare(counts, expected).pvalue > 1e-5
+
+
+def run_command(*words, **options):
+    return subprocess.run(
+        [*CAPVIS, *map(str, words)], capture_output=True, encoding="utf-8", timeout=120, **options
+    )

@@ -1,0 +1,105 @@
+"""Each page's script at the ends of its ranges, without a browser."""
+
+from urllib.parse import parse_qsl
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import capvis
+from capvis import wording
+from capvis.ui.pages import compare, explore
+
+
+def visit(page, link=""):
+    app = AppTest.from_string(
+        f"from capvis.ui.pages import {page}\n{page}.show()", default_timeout=120
+    )
+    app.query_params.update(parse_qsl(link))
+    return checked(app.run())
+
+
+def checked(app):
+    assert not app.exception, app.exception[0].stack_trace
+    assert not {"nan", "NaN", "None", "inf"} & set(
+        html(app).replace("<", " ").replace(">", " ").split()
+    )
+    return app
+
+
+def html(app):
+    return " ".join(element.proto.body for element in app.get("html"))
+
+
+@pytest.mark.parametrize(
+    ("page", "link", "shown"),
+    [
+        ("explore", "M=1&N=1", "this is exact"),
+        ("explore", "M=2&N=1&runs=1", "One run has no error bar"),
+        ("explore", "M=5&W=8", "this is exact"),
+        ("explore", "M=1x40&N=7", "too small"),
+        ("explore", "M=256&N=1", "too small"),
+        ("explore", "M=200&N=5&method=bootstrap", "there is no estimate"),
+        ("explore", "M=6&N=3&method=bootstrap&ess_threshold=0&runs=100", "count as Ẑ = 0"),
+        ("explore", "M=9&fugacity=100&method=twisted&W=2&N=100", "log₂ Z per cell"),
+        ("explore", "M=60&constraint=rll-3&N=10", "out of reach"),
+        ("explore", "M=1024&N=10M&runs=1000", "work limit"),
+        ("explore", "W=8&constraint=rll-3", "width (W) must be from 1 to"),
+        ("explore", "N=0&M=6", "particles (N) must be a whole number from 1 to 10,000,000"),
+        ("explore", "method=tree&M=6", "adapted, twisted, bootstrap"),
+        ("explore", "particels=3&M=6", "not a setting of this page"),
+        ("step", "M=1&N=1&step=1000", "last step"),
+        ("step", "M=12&N=16&W=3&step=20&particle=16", "Columns 4 to 6"),
+        ("step", "M=13", "from 1 to 12"),
+        ("lessons", "lesson=10", "from 1 to 9"),
+        ("lessons", "lesson=2&N=7", "one of 25, 100, 400"),
+        ("compare", "M=1&budget=0.2", "exact"),
+        ("compare", "M=100&methods=bootstrap&budget=0.2", "died"),
+        ("compare", "widths=1,2,3", "at most 8"),
+        ("compare", "view=sizes&N=1&runs=2", "too small"),
+        ("plan", "M=1", "Exact"),
+        ("plan", "M=9&constraint=rll-2&use=tree&method=tree&W=2", "N is"),
+        ("plan", "M=40&stderr=1e-15&use=adapted&N=5", "out of reach"),
+        ("noisy", "M=1&outputs=1&N=1&snr_db=40", "no interval"),
+        ("noisy", "M=3x5&outputs=10&snr_db=-30&constraint=rll-3", "Rate at -30 dB"),
+    ],
+)
+def test_links(page, link, shown):
+    assert shown in html(visit(page, link))
+
+
+def test_a_link_gives_the_apis_numbers_and_keeps_an_n_between_stops():
+    app = visit("explore", "M=9×7&n=1,234&W=2&seed=5&Method=Twisted&utm_source=mail")
+    expected = capvis.estimate((9, 7), 1234, 2, seed=5, method="twisted")
+    assert wording.to_precision(expected.capacity, expected.stderr) in html(app)
+    assert app.select_slider(key="explore-particles-slider").value == "1234"
+    assert 'role="alert"' not in html(app)
+
+
+def test_a_bad_seed_is_refused_and_the_old_one_kept():
+    app = visit("explore", "M=4&seed=8")
+    app.text_input[0].input("1,5").run()
+    assert "seed must be" in html(checked(app)) and app.text_input[0].value == "8"
+
+
+def test_long_work_waits_for_a_click_and_the_teachers_limit_refuses_it(monkeypatch):
+    link = "M=256&N=500k&runs=20"
+    app = visit("explore", link)
+    assert app.button(key="run-explore").label == "Run" and "Capacity" not in html(app)
+    monkeypatch.setenv("CAPVIS_MAX_SECONDS", "2")
+    app = visit("explore", link)
+    assert "limit is 2.0 s" in html(app)
+    assert app.code[0].value == "capvis estimate -M 256 -N 500000 --runs 20 --seed 1"
+
+
+@pytest.mark.parametrize("page", [explore, compare])
+def test_presets_hold_values_that_their_controls_accept(page):
+    controls = {control.name: control for control in page.CONTROLS}
+    for preset in page.PRESETS.values():
+        assert {name: controls[name].parse(value) for name, value in preset.items()} == preset
+
+
+def test_every_moment_of_a_walk_is_narrated():
+    app, sentences = visit("step", "M=3x5&W=2&N=3"), []
+    while not (following := next(b for b in app.button if b.label == "Next")).disabled:
+        sentences.append(html(checked(following.click().run())))
+    assert len(sentences) == len(set(sentences)) == 3 * 7 - 1

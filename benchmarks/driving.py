@@ -17,6 +17,7 @@ CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 _QUIET = [
     "--disable-gpu", "--disable-quic", "--disable-background-networking",
     "--disable-component-update", "--disable-sync",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]  # fmt: skip
 _APP = (sys.executable, "-m", "capvis", "app", "--no-browser", "--port")
 # Streamlit's own state can lag behind a click, so this waits for a calm spell.
@@ -26,7 +27,7 @@ _SETTLE = """() => new Promise(resolve => {
     const idle = document.querySelector('[data-test-script-state="notRunning"]')
       && document.querySelector('h1') && !document.querySelector('[data-testid="stSkeleton"]');
     calm = idle ? calm + 1 : 0;
-    if (calm > 10) { clearInterval(timer); resolve(true); }
+    if (calm > 6) { clearInterval(timer); resolve(true); }
   }, 40);
 })"""
 

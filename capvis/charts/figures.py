@@ -10,6 +10,15 @@ from numpy.typing import ArrayLike, DTypeLike
 from capvis.charts.style import FONT_SIZE
 
 
+class _Animated(go.Figure):
+    """Hands its frames on as they are. Plotly would build an object for every part of each."""
+
+    _plain_frames: list[dict]
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"frames": self._plain_frames}
+
+
 def figure(title: str, traces: list[dict], layout: dict, frames: list | None = None) -> go.Figure:
     """From plain dictionaries. Plotly's checks would cost more than the run, so tests do them."""
     shared = {
@@ -19,7 +28,11 @@ def figure(title: str, traces: list[dict], layout: dict, frames: list | None = N
         "showlegend": False,
         "dragmode": False,
     }
-    return go.Figure(traces, shared | layout, frames, _validate=False)
+    if frames is None:
+        return go.Figure(traces, shared | layout, _validate=False)
+    animated = _Animated(traces, shared | layout, _validate=False)
+    animated._plain_frames = frames
+    return animated
 
 
 def packed(values: ArrayLike, dtype: DTypeLike = np.float32) -> dict[str, Any]:

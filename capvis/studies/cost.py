@@ -11,11 +11,11 @@ from capvis.engine.tree import runs_side_by_side
 from capvis.engine.twist import MAX_FITS, PILOT_PARTICLES, PILOT_STEPS, Motifs
 from capvis.settings import Settings
 from capvis.studies.limits import runs_at_once
-from capvis.studies.runs import Stopwatch, compile_kernels, run_batch
+from capvis.studies.runs import compile_kernels, run_batch
 
 _TIMED_ROWS = 64
 _TIMED_STEPS = 5
-_TIMED_SECONDS = 0.002
+_TIMED_SECONDS = 0.0015
 # Python's share, which threads cannot overlap: seeding a run, and the twist's least squares.
 _SECONDS_PER_RUN = 6e-5
 _SECONDS_PER_FIT = 0.01
@@ -78,12 +78,12 @@ def _time_kernel(settings: Settings) -> float:
     model = build_model(settings, twist)
 
     def seconds_for(particles: int) -> float:
-        watch = Stopwatch()
-        run_batch(model, replace(settings, particles=particles), [0], new_signals())
-        return watch.seconds()
+        # The quickest of several: the answer is kept, so one disturbed timing would last.
+        sized = replace(settings, particles=particles)
+        return min(run_batch(model, sized, [0], new_signals())[0].seconds for _ in range(3))
 
     particles = LANES
     while (seconds := seconds_for(particles)) < _TIMED_SECONDS:
         particles *= 4
     steps = 1.0 if settings.method == "tree" else _whole_steps(settings)
-    return min(seconds, seconds_for(particles)) / particles / steps
+    return seconds / particles / steps

@@ -48,6 +48,7 @@ class _Counts(NamedTuple):
     method: str
 
 
+@lru_cache(maxsize=512)
 def compute_reference(lattice: Lattice) -> Reference:
     offsets = CONSTRAINTS[lattice.constraint].offsets
     rows, columns = lattice.size

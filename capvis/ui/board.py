@@ -1,11 +1,16 @@
 """A lattice of buttons, to build by hand. Buttons, unlike a chart's cells, work by keyboard."""
 
+from typing import Any
+
 import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from capvis import wording
 from capvis.constraints import CONSTRAINTS
+
+# A 0, a 1 and a clash. style.css gives the last its colour.
+_LOOKS: tuple[tuple[str, Any], ...] = (("0", "secondary"), ("1", "primary"), ("✕", "tertiary"))
 
 
 def show(parent: DeltaGenerator, size: tuple[int, int]) -> None:
@@ -19,10 +24,10 @@ def show(parent: DeltaGenerator, size: tuple[int, int]) -> None:
         for row in range(size[0]):
             with st.container(horizontal=True, wrap=False, gap="xxsmall"):
                 for column in range(size[1]):
-                    label = "**✕**" if clashes[row, column] else str(int(cells[row, column]))
+                    label, kind = _LOOKS[int(cells[row, column]) + int(clashes[row, column])]
                     st.button(
                         label, f"cell-{row}-{column}", on_click=flip, args=(row, column),
-                        type="primary" if cells[row, column] else "secondary", width="stretch",
+                        type=kind, width="stretch",
                     )  # fmt: skip
         ones = wording.several(int(cells.sum()), "cell")
         if clashes.any():

@@ -21,10 +21,12 @@ class Form:
         self._chosen: dict[str, Any] = st.session_state.setdefault("chosen", {})
         # Messages about values that were refused, to be shown once.
         self.refusals: list[str] = st.session_state.pop("refusals", [])
-        if link := _new_link(page):
+        if (link := _new_link(page)) is not None:
             self._read(link)
-        st.session_state["moved"] = False
         self.values = {name: _value(page, control) for name, control in self.controls.items()}
+        # Each write adds to the browser's history, so rewriting a link on arrival would trap Back.
+        brought = any(self.values[name] != each.default for name, each in self.controls.items())
+        self._writes = st.session_state.pop("moved", False) or (brought and not st.query_params)
         self._write()
 
     def __getitem__(self, name: str) -> Any:
@@ -86,9 +88,9 @@ class Form:
 
     def _write(self) -> None:
         written = link_for(self.controls.values(), self.values)
-        st.session_state["link"] = self.page, written
-        if written != st.query_params.to_dict():
+        if self._writes and written != st.query_params.to_dict():
             st.query_params.from_dict(written)
+        st.session_state["link"] = self.page, st.query_params.to_dict()
 
     def _read(self, link: dict[str, str]) -> None:
         """A link replays exactly: what it leaves out takes the default, not an earlier choice."""
@@ -112,7 +114,7 @@ class Form:
 
 def preview(page: str, control: Control) -> Any:
     """The value that a form will give, for a page whose other controls hang on it."""
-    if not (link := _new_link(page)):
+    if (link := _new_link(page)) is None:
         return _value(page, control)
     for name, text in reversed(link.items()):
         if _names(name, control):
@@ -121,12 +123,15 @@ def preview(page: str, control: Control) -> Any:
     return control.default
 
 
-def _new_link(page: str) -> dict[str, str]:
-    """The link, if the visitor has just arrived by it."""
+def _new_link(page: str) -> dict[str, str] | None:
+    """The link, if the visitor has just arrived by it or gone back to it."""
     link = st.query_params.to_dict()
+    last_page, last_link = st.session_state.get("link", (None, None))
     # After a quick second move, the browser may still send the link from before the first.
-    ours = st.session_state.get("moved") or (page, link) == st.session_state.get("link")
-    return {} if ours else link
+    if st.session_state.get("moved") or (page, link) == (last_page, last_link):
+        return None
+    # The menu leads to a bare page, and there the visitor's settings follow them.
+    return link if link or page == last_page else None
 
 
 def _names(name: str, control: Control) -> bool:

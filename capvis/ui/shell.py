@@ -4,14 +4,16 @@ import gc
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import cache
 from pathlib import Path
-from threading import Lock
+from threading import Lock, Thread
 
 import streamlit as st
 
-from capvis.settings import METHODS, RateSettings
+from capvis.settings import METHODS, Lattice, RateSettings
 from capvis.studies.rate import transmit
 from capvis.studies.runs import compile_kernels
 from capvis.studies.work import Work
+from capvis.truth.reference import compute_reference, log2_z_by_column
+from capvis.ui.controls import SIZE
 from capvis.ui.pages import compare, explore, lessons, noisy, plan, step
 
 _HERE = Path(__file__).parent
@@ -65,4 +67,16 @@ def _start_compiling() -> Future[None]:
         gc.collect()
         gc.freeze()
 
-    return ThreadPoolExecutor(1).submit(compile_all)
+    compiled = ThreadPoolExecutor(1).submit(compile_all)
+    compiled.add_done_callback(lambda _: Thread(target=_prepare_references, daemon=True).start())
+    return compiled
+
+
+def _prepare_references() -> None:
+    """Near the default size the true value costs more than the estimate, so get ahead of visitors.
+
+    Larger lattices all share the work done for the last of these.
+    """
+    for side in sorted(range(10, 38), key=lambda side: abs(side - SIZE.default[0])):
+        compute_reference(Lattice((side, side)))
+        log2_z_by_column(Lattice((side, side)))

@@ -26,27 +26,33 @@ def server(browser, tmp_path_factory):
     assert "Traceback" not in (folder / "log").read_text()
 
 
+@pytest.fixture(scope="session")
+def profile(browser):
+    """Tabs share a cache, which makes them quick to open. Each is still a visitor of its own."""
+    return browser.new_context()
+
+
 @pytest.fixture
-def visit(browser, server):
+def visit(profile, server):
     """Opens a tab. Any script error, exception box or outside request fails the test."""
-    pages, faults = [], []
+    faults = []
 
-    def guard(route):
-        faults.append(route.request.url)
-        route.abort()
+    def check(request):
+        if urlsplit(request.url).hostname not in ("127.0.0.1", None):
+            faults.append(request.url)
 
-    def open_tab(path, size=(1440, 900), base=server.url, **options):
-        page = browser.new_page(viewport={"width": size[0], "height": size[1]}, **options)
-        page.route(lambda url: urlsplit(url).hostname not in ("127.0.0.1", None), guard)
+    def open_tab(path, size=(1440, 900), base=server.url, **media):
+        page = profile.new_page()
+        page.set_viewport_size({"width": size[0], "height": size[1]})
+        page.emulate_media(**media)
+        page.on("request", check)
         page.on("pageerror", lambda error: faults.append(error.message))
-        pages.append(page)
         page.goto(base + path)
         driving.settle(page)
         return page
 
     yield open_tab
-    for page in pages:
-        if not page.is_closed():
-            faults += page.get_by_test_id("stException").all_inner_texts()
-            page.close()
+    for page in profile.pages:
+        faults += page.get_by_test_id("stException").all_inner_texts()
+        page.close()
     assert not faults

@@ -15,7 +15,7 @@ from capvis import wording
 from tests.browser.actions import click, download, headline, preset, slide
 from tests.support import ROOT
 
-HOURS_FOR_A_TEST = "/?M=256&N=300000&runs=10"
+LONG_JOB = "/?M=256&N=100000&runs=20"
 
 
 def pictures(page):
@@ -83,7 +83,7 @@ def test_text_from_a_link_stays_text(visit):
 
 
 def falls_idle(server):
-    """The job would keep both cores busy for minutes."""
+    """The job would keep both cores busy for a minute."""
     process, deadline = psutil.Process(server.process.pid), time.monotonic() + 20
     while time.monotonic() < deadline:
         if process.cpu_percent(interval=0.5) < 5:
@@ -92,11 +92,11 @@ def falls_idle(server):
 
 
 def test_a_long_run_fills_in_and_ends_on_stop_on_a_move_and_on_a_closed_tab(visit, server):
-    page = visit(HOURS_FOR_A_TEST)
+    page = visit(LONG_JOB)
     expect(page.get_by_text("This will take about")).to_be_visible()
     page.get_by_role("button", name="Run", exact=True).click()
     expect(page.get_by_text("on the way up")).to_be_visible()
-    other = visit(HOURS_FOR_A_TEST.replace("256", "7").replace("300000", "99"))
+    other = visit("/?M=7&N=99")
     assert headline(other) != headline(page)
     click(page, "Stop")
     expect(page.get_by_text("Stopped, so this is incomplete")).to_be_visible()
@@ -111,6 +111,7 @@ def test_a_long_run_fills_in_and_ends_on_stop_on_a_move_and_on_a_closed_tab(visi
 
 def test_settings_follow_the_visitor_and_back_goes_back(visit):
     page = visit("/")
+    start = headline(page)
     preset(page, "A handful")
     settle(page)
     first = headline(page)
@@ -118,13 +119,14 @@ def test_settings_follow_the_visitor_and_back_goes_back(visit):
     page.get_by_role("link", name="Step through").click()
     expect(page).to_have_url(re.compile(r"/step\?M=9&N=10&"))
     settle(page)
-    for _ in range(4):
-        page.go_back()
-        settle(page)
-        if "/?M=8&" in page.url:
-            break
-    assert headline(page) == first
-    assert "M=20&" in visit("/").url, "one visitor's settings reached another"
+    assert headline(visit("/")) == start, "one visitor's settings reached another"
+    for steps, expected in (3, first), (1, start):
+        for _ in range(steps):
+            page.go_back()
+            settle(page)
+        assert headline(page) == expected
+    page.go_back()
+    assert page.url == "about:blank"
 
 
 def test_both_ways_to_start_are_private(visit, server):

@@ -14,7 +14,7 @@ SIZE = (60, 60)
 @pytest.fixture
 def profiles(monkeypatch):
     """A machine and a pilot that are made up, so that no clock decides these tests."""
-    monkeypatch.setattr(cost, "_time_kernel", lambda settings: 1e-8 * 6**settings.width)
+    monkeypatch.setattr(cost, "_time_kernel", lambda settings: 1e-7 * 6**settings.width)
     return [
         Profile(Settings(SIZE, width=width), 30 / width, 30 / width, measured=True)
         for width in range(1, 9)

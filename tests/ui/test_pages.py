@@ -82,13 +82,13 @@ def test_a_bad_seed_is_refused_and_the_old_one_kept():
 
 
 def test_long_work_waits_for_a_click_and_the_teachers_limit_refuses_it(monkeypatch):
-    link = "M=256&N=500k&runs=20"
+    link = "M=256&N=50k&runs=20"
     app = visit("explore", link)
     assert app.button(key="run-explore").label == "Run" and "Capacity" not in html(app)
     monkeypatch.setenv("CAPVIS_MAX_SECONDS", "2")
     app = visit("explore", link)
     assert "limit is 2.0 s" in html(app)
-    assert app.code[0].value == "capvis estimate -M 256 -N 500000 --runs 20 --seed 1"
+    assert app.code[0].value == "capvis estimate -M 256 -N 50000 --runs 20 --seed 1"
 
 
 @pytest.mark.parametrize("page", [explore, compare])

@@ -1,0 +1,50 @@
+"""Measures each of the paper's claims, for docs/paper.md."""
+
+import numpy as np
+
+import capvis
+from capvis import wording
+from capvis.charts.comparison import entrant_name
+from capvis.settings import Settings
+from capvis.studies.race import leads, race
+from capvis.studies.work import Work
+
+
+def errors(size: int, particles: int, runs: int) -> np.ndarray:
+    log2_z = capvis.estimate(size, particles, runs=runs, seed=particles).log2_z
+    return log2_z / size**2 - capvis.reference(size).capacity
+
+
+def main() -> None:
+    result = capvis.estimate(10, 20_000, seed=1)
+    print("C_10:", wording.plus_minus(result.capacity, result.stderr))
+    counts = [100, 300, 1000, 3000, 10_000]
+    slope = np.polyfit(
+        np.log(counts), [np.log(np.mean(errors(10, n, 2000) ** 2)) for n in counts], 1
+    )
+    print(f"Mean squared error against N at M = 10: slope {slope[0]:.2f}")
+    for size, particles, runs in (10, 100, 20_000), (60, 100, 4000), (60, 1000, 4000):
+        found = errors(size, particles, runs)
+        share = found.mean() ** 2 / np.mean(found**2)
+        print(
+            f"M = {size}, N = {particles:,}: squared bias is {share:.1%} of the mean squared error"
+        )
+    for size, budget, pair in [
+        (10, 20, [("adapted", 1), ("tree", 1)]),
+        (60, 60, [("adapted", 1), ("tree", 1)]),
+        (60, 60, [("adapted", 3), ("tree", 3)]),
+        (60, 60, [("adapted", 1), ("adapted", 3)]),
+    ]:
+        entrants = tuple(
+            Settings((size, size), runs=100, seed=1, method=m, width=w) for m, w in pair
+        )
+        *_, last = race(entrants, budget, Work())
+        for lead in leads(last):
+            print(
+                f"M = {size}: {entrant_name(lead.winner)} beats {entrant_name(lead.other)} "
+                f"{wording.rough(lead.ratio)} times, at up to {wording.duration(lead.seconds)}"
+            )
+
+
+if __name__ == "__main__":
+    main()

@@ -8,17 +8,19 @@ import psutil
 from benchmarks.driving import Server, chromium, serving, settle
 from benchmarks.visitor import visitor
 
-# Resolves with the milliseconds until the answer changed, and until the page's last change.
+# Resolves with the milliseconds until the answer changed, the first chart did, and anything did.
 _WATCH = """() => { window.redraw = new Promise(resolve => {
   const answer = () => document.querySelector('.figures b').textContent, before = answer();
-  let start, answered, last, timer;
+  const line = () => document.querySelector('.mark-line path').outerHTML, old = line();
+  let start, answered, plotted, last, timer;
   addEventListener('pointerup', () => { start = performance.now(); }, {once: true, capture: true});
   const observer = new MutationObserver(() => {
     last = performance.now();
     if (!answered && answer() != before) answered = last;
+    if (!plotted && line() != old) plotted = last;
     clearTimeout(timer);
     if (answered) timer = setTimeout(() => {
-      observer.disconnect(); resolve([answered - start, last - start]);
+      observer.disconnect(); resolve([answered - start, plotted - start, last - start]);
     }, 1000);
   });
   const page = document.querySelector('.st-key-panes');
@@ -54,8 +56,8 @@ def in_the_browser(server: Server) -> None:
             page.evaluate(_WATCH)
             page.mouse.click(box["x"] + share * box["width"], box["y"] + 0.68 * box["height"])
             times.append(page.evaluate("window.redraw"))
-    answered, drawn = map(median, zip(*times, strict=True))
-    print(f"Browser: the answer after {answered:.0f} ms, and every chart after {drawn:.0f} ms")
+    answered, plotted, drawn = map(median, zip(*times, strict=True))
+    print(f"Browser: answer {answered:.0f} ms, live plots {plotted:.0f} ms, all {drawn:.0f} ms")
 
 
 def main() -> None:

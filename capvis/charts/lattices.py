@@ -1,86 +1,84 @@
-"""Lattices as heatmaps, with square cells."""
+"""Lattices of 0s and 1s, painted here and shown as the image in a chart.
 
+A browser swaps such an image in place, where a Plotly heatmap is rebuilt, with a flicker.
+"""
+
+import io
 import math
-from itertools import product
+from base64 import b64encode
+from functools import cache
 from typing import Any
 
+import altair as alt
 import numpy as np
-import plotly.graph_objects as go
+import pandas as pd
 from numpy.typing import NDArray
+from PIL import Image, ImageColor
 
-from capvis.charts.figures import figure, packed
-from capvis.charts.style import EMPTY_CELL, MARK, METHOD_COLOURS, TRUTH
+from capvis.charts.curves import Chart, finished
+from capvis.charts.style import MARK, METHOD_COLOURS, TRUTH
 from capvis.settings import Settings
 
-_GAPS_UP_TO = 40
-_CLEAR = "rgba(0,0,0,0)"
+# The palette.
+ZERO, ONE, MARKED, BORDER, CLEAR = range(5)
+_OPACITIES = bytes([41, 255, 255, 255, 0])
+_PIXELS = 640
 
 
-def lattices(title: str, cells: NDArray, settings: Settings, shared_columns: int = 0) -> go.Figure:
-    """One lattice, or four in a square, with the strips' borders.
-
-    They share one heatmap, because a browser's time goes by the number of plots.
-    """
-    across, margin = math.isqrt(len(cells)), 1 + max(settings.size) // 16
-    down, right = settings.rows + margin, settings.columns + margin
-    sheet = np.full((across * down - margin, across * right - margin), 2)
-    borders, path = settings.strip_ends[:-1] if settings.width > 1 else [], ""
-    for lattice, (row, column) in zip(cells, product(range(across), repeat=2), strict=True):
-        top, left = row * down, column * right
-        sheet[top : top + settings.rows, left : left + settings.columns] = lattice
-        bottom = top + settings.rows + 0.5
-        path += "".join(f"M{left + end + 0.5},{top + 0.5}V{bottom}" for end in borders)
-    shapes: list[dict[str, Any]] = []
-    if path:
-        shapes.append({"type": "path", "path": path, "line": {"color": TRUTH, "width": 1}})
-    if shared_columns:
-        corners = {"x0": 0.5, "x1": shared_columns + 0.5, "y0": 0.5, "y1": settings.rows + 0.5}
-        shapes.append({"type": "rect", **corners, "line": {"color": MARK, "width": 3}})
-    return _coded(title, sheet, METHOD_COLOURS[settings.method], _CLEAR, shapes)
+def lattices(
+    title: str, cells: NDArray, settings: Settings, reading: str, height: int, shared: int = 0
+) -> Chart:
+    """One lattice, or four in a square, with the strips' borders and a box on `shared` columns."""
+    across = math.isqrt(len(cells))
+    scale = max(1, _PIXELS // across // max(settings.size))
+    pixels = _enlarged(cells, scale)
+    line = min(3, scale // 5 + 1)
+    if settings.width > 1 and scale > 1:
+        for end in settings.strip_ends[:-1]:
+            pixels[:, :, end * scale - line : end * scale] = BORDER
+    if shared:
+        box = pixels[:, :, : shared * scale]
+        box[:, :5] = box[:, -5:] = box[:, :, :5] = box[:, :, -5:] = MARKED
+    if across > 1:
+        pixels = np.pad(pixels, ((0, 0), (0, 20), (0, 20)), constant_values=CLEAR)
+        pixels = np.block([list(row) for row in np.split(pixels, across)])[None, :-20, :-20]
+    return _chart(title, pixels[0], METHOD_COLOURS[settings.method], reading, height)
 
 
-def checkerboards(title: str, cells: NDArray) -> go.Figure:
+def checkerboards(title: str, cells: NDArray, reading: str, height: int) -> Chart:
     """The 1s, coloured by which of the two checkerboards they sit on."""
     parity = np.indices(cells.shape).sum(axis=0) % 2
-    return _coded(title, cells * (1 + parity), METHOD_COLOURS["adapted"], MARK, [])
+    pixels = _enlarged(cells * np.where(parity, MARKED, ONE), max(1, _PIXELS // max(cells.shape)))
+    return _chart(title, pixels, METHOD_COLOURS["adapted"], reading, height)
 
 
-def shares(title: str, values: NDArray, method: str, top: float | None = None) -> go.Figure:
-    """A number from 0 to 1 for each cell."""
-    colours = [[0, EMPTY_CELL], [1, METHOD_COLOURS[method]]]
-    return _scaled(title, values, colours, 0, top or max(float(values.max()), 0.01))
+def _enlarged(codes: NDArray, scale: int) -> NDArray[np.uint8]:
+    pixels = codes.astype(np.uint8).repeat(scale, axis=-1).repeat(scale, axis=-2)
+    for inset in range(1, min(4, scale // 14) + 1):
+        pixels[..., scale - inset :: scale] = pixels[..., scale - inset :: scale, :] = CLEAR
+    return pixels
 
 
-def signal(title: str, received: NDArray, method: str) -> go.Figure:
-    """A 1 is sent as −1, so low values get the colour of a 1."""
-    colours = [[0, METHOD_COLOURS[method]], [0.5, EMPTY_CELL], [1, "#8e6bd8"]]
-    reach = max(1.0, float(np.quantile(np.abs(received), 0.95)))
-    return _scaled(title, received, colours, -reach, reach)
+def _chart(title: str, pixels: NDArray, colour: str, reading: str, height: int) -> Chart:
+    image, file = Image.fromarray(pixels), io.BytesIO()
+    colours = TRUTH, colour, MARK, TRUTH, TRUTH
+    image.putpalette([level for each in colours for level in ImageColor.getrgb(each)])
+    image.save(file, "png", transparency=_OPACITIES, compress_level=1)
+    url = "data:image/png;base64," + b64encode(file.getvalue()).decode()
+    return Chart("lattice", _spec(title, height), pd.DataFrame({"image": [url]}), reading)
 
 
-def _coded(title: str, codes: NDArray, one: str, two: str, shapes: list[dict]) -> go.Figure:
-    trace = {
-        "z": packed(codes, np.uint8), "colorscale": [[0, EMPTY_CELL], [0.5, one], [1, two]],
-        "zmin": 0, "zmax": 2, "showscale": False, "hoverinfo": "skip",
-    }  # fmt: skip
-    return _heatmap(title, codes.shape, trace, {"shapes": shapes})
-
-
-def _scaled(title: str, values: NDArray, colours: list, low: float, high: float) -> go.Figure:
-    bar = {"orientation": "h", "y": 0, "yanchor": "top", "thickness": 10, "len": 0.7, "nticks": 5}
-    trace = {
-        "z": packed(values), "colorscale": colours, "zmin": low, "zmax": high, "colorbar": bar,
-        "hovertemplate": "row %{y}, column %{x}: %{z:.2~f}<extra></extra>",
-    }  # fmt: skip
-    return _heatmap(title, values.shape, trace, {"margin": {"l": 0, "r": 0, "t": 34, "b": 56}})
-
-
-def _heatmap(title: str, size: tuple[int, ...], trace: dict, layout: dict) -> go.Figure:
-    gap = int(max(size) <= _GAPS_UP_TO)
-    cell = {"type": "heatmap", "x0": 1, "y0": 1, "xgap": gap, "ygap": gap}
-    hidden = {"visible": False, "fixedrange": True, "constrain": "domain"}
-    axes = {
-        "xaxis": hidden | {"range": [0.4, size[1] + 0.6]},
-        "yaxis": hidden | {"range": [size[0] + 0.6, 0.4], "scaleanchor": "x"},
-    }
-    return figure(title, [cell | trace], axes | layout)
+@cache
+def _spec(title: str, height: int) -> dict[str, Any]:
+    chart = (
+        alt.Chart(alt.NamedData("rows"))
+        .mark_image(aria=False, tooltip=None)
+        .encode(
+            url="image:N",
+            x=alt.value(0),
+            x2=alt.value("width"),
+            y=alt.value(0),
+            y2=alt.value("height"),
+        )
+    )
+    return finished(chart, title, height)

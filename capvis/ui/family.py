@@ -6,48 +6,55 @@ import streamlit as st
 from capvis import wording
 from capvis.charts.convergence import distinct_ancestors
 from capvis.charts.genealogy import FINALS, genealogy
-from capvis.charts.lattices import lattices, shares
+from capvis.charts.heatmaps import shares
+from capvis.charts.lattices import lattices
 from capvis.constraints import CONSTRAINTS
 from capvis.settings import Settings
 from capvis.studies.family import Family
-from capvis.ui import layout
+from capvis.ui.places import Place, Slot, slots
 
 
 class FamilyView:
     """Lays out its places at once, and fills them when the run arrives."""
 
-    def __init__(self, lead: layout.Slot) -> None:
+    def __init__(self, lead: Slot) -> None:
         self._lead = lead
-        self._heading = st.empty()
+        self._heading = Place()
         wide, narrow = st.container(key="genealogy-row").columns([3, 2], gap="medium")
-        self._tree, self._chosen = layout.Slot(wide), layout.Slot(narrow)
-        self._picker = narrow.empty()
-        self._ancestors, self._samples, self._occupancy = layout.slots(3, least_width=260)
+        self._tree, self._chosen = Slot(wide), Slot(narrow)
+        self._picker = narrow.container()
+        self._ancestors, self._samples, self._occupancy = slots(3, least_width=260)
         self._drawn = False
 
     def draw(self, family: Family | None, settings: Settings) -> None:
         if self._drawn:
             return
-        self._heading.header("Inside the first run", anchor=False)
+        self._heading.draw("header", "Inside the first run", anchor=False)
         if family is None:
             self._blank("No lattices yet.", self._tree, self._ancestors)
             return
         self._drawn = True
         chosen = self._choice(family)
+        if family.died:
+            self._blank(f"Every particle of the first run died at column {family.columns[-1]}.")
+            self._ancestors.note("No particle is left to have ancestors.")
+        else:
+            self._draw_samples(family)
+            self._draw_chosen(family, chosen)
+            self._ancestors.chart(distinct_ancestors(family))
+            self._ancestors.offer_data()
+            self._occupancy.figure(
+                "occupancy", shares("Mean occupancy", family.occupancy, settings.method),
+                "The weighted share of particles with a 1 there. It is noisier on the left, where "
+                "they have fewer ancestors.", 300,
+            )  # fmt: skip
+        # Last, because a browser is slowest to draw it.
         self._tree.figure(
             "genealogy", genealogy(family, chosen), _tree_reading(family, settings), 460,
             on_select=lambda: _clicked(family), selection_mode="points",
         )  # fmt: skip
-        if family.died:
-            self._blank(f"Every particle of the first run died at column {family.columns[-1]}.")
-            self._ancestors.note("No particle is left to have ancestors.")
-            return
-        self._ancestors.chart(distinct_ancestors(family))
-        self._ancestors.offer_data()
-        self._draw_chosen(family, chosen)
-        self._draw_samples(family)
 
-    def _blank(self, text: str, *more: layout.Slot) -> None:
+    def _blank(self, text: str, *more: Slot) -> None:
         for slot in self._lead, self._chosen, self._samples, self._occupancy, *more:
             slot.note(text)
 
@@ -68,9 +75,10 @@ class FamilyView:
         if shared:
             reading = f"All particles share the boxed part: {wording.several(shared, 'column')}."
         if family.weights[chosen] == 0:
-            shared, reading = 0, "This particle has weight 0: it broke the constraint."
-        title = f"The lattice of particle {numbers[chosen]:,}"
-        self._chosen.figure("chosen", lattices(title, cells, family.settings, shared), reading, 380)
+            shared, reading = 0, "Its weight is 0: it broke the constraint."
+        reading = f"This is particle {numbers[chosen]:,}. {reading}"
+        picture = lattices("The highlighted lattice", cells, family.settings, reading, 380, shared)
+        self._chosen.chart(picture)
         self._picker.selectbox(
             "Final particle", range(len(numbers)), key="particle",
             format_func=lambda place: f"{numbers[place]:,}",
@@ -82,16 +90,10 @@ class FamilyView:
         clashes = int(np.count_nonzero(CONSTRAINTS[settings.constraint].clashes(samples)))
         checked = f"Checked against the constraint: {clashes or 'no'} clashes."
         lines = " Lines mark the strips." if settings.width > 1 and settings.steps > 1 else ""
-        lead = lattices("A sampled lattice", samples[:1], settings)
-        self._lead.figure("lead", lead, f"Coloured cells are 1s. {checked}{lines}", 340)
-        related = "Particles of one run are relatives, not independent draws."
-        four = lattices("Four samples", samples, settings)
-        self._samples.figure("samples", four, f"{related} {checked}", 300)
-        self._occupancy.figure(
-            "occupancy", shares("Mean occupancy", family.occupancy, settings.method),
-            "The weighted share of particles with a 1 there. It is noisier on the left, where "
-            "they have fewer ancestors.", 300,
-        )  # fmt: skip
+        reading = f"Coloured cells are 1s. {checked}{lines}"
+        self._lead.chart(lattices("A sampled lattice", samples[:1], settings, reading, 340))
+        reading = f"Particles of one run are relatives, not independent draws. {checked}"
+        self._samples.chart(lattices("Four samples", samples, settings, reading, 300))
 
 
 def _clicked(family: Family) -> None:

@@ -5,23 +5,16 @@ from contextlib import contextmanager
 from html import escape
 from typing import Any, Literal
 
-import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from capvis.charts.cells import neighbourhood
-from capvis.charts.curves import Chart
 from capvis.constraints import CONSTRAINTS
 from capvis.parsing import SettingError
 from capvis.ui.following import TooBig
 from capvis.ui.form import Form
 
 Tone = Literal["good", "plain", "warning", "error"]
-_PLOTLY_CONFIG = {
-    "modeBarButtons": [["toImage"]],
-    "displaylogo": False,
-    "toImageButtonOptions": {"filename": "capvis", "scale": 3},
-}
 
 
 def panes(title: str, introduction: str) -> tuple[DeltaGenerator, DeltaGenerator]:
@@ -70,44 +63,3 @@ def channel_controls(form: Form, *names: str) -> None:
         st.markdown(neighbourhood(rule), unsafe_allow_html=True)
         st.caption(f"Two 1s may not be {rule.rule}.")
         form.draw(*names)
-
-
-class Slot:
-    """A place for one picture and its caption. Filling it again does not make the page jump."""
-
-    def __init__(self, parent: Any = st) -> None:
-        box = parent.container(gap="xsmall")
-        self._picture = box.empty()
-        footer = box.container(horizontal=True, wrap=False, gap="xsmall")
-        self._caption, self._download = footer.empty(), footer.empty()
-        self._chart: Chart | None = None
-
-    def chart(self, chart: Chart) -> None:
-        self._chart = chart
-        self._picture.vega_lite_chart(chart.data, chart.spec, alt=chart.spec["title"])
-        self._caption.caption(chart.reading)
-
-    def offer_data(self) -> None:
-        """Once a script, after the last `chart`: Streamlit allows a button no second draw."""
-        if chart := self._chart:
-            self._download.download_button(
-                "CSV", lambda: chart.data.to_csv(index=False).encode("utf-8-sig"),
-                f"capvis-{chart.name}.csv", "text/csv", f"csv-{chart.name}", on_click="ignore",
-                type="tertiary", icon=":material/download:",
-            )  # fmt: skip
-
-    def figure(self, name: str, figure: go.Figure, reading: str, height: int, **more: Any) -> None:
-        self._picture.plotly_chart(
-            figure, height=height, key=name, config=_PLOTLY_CONFIG, alt=reading, **more
-        )
-        self._caption.caption(reading)
-
-    def note(self, text: str) -> None:
-        self._picture.html(notices([text], "plain"))
-        self._caption.empty()
-
-
-def slots(count: int, least_width: int = 290) -> list[Slot]:
-    """Side by side, as far as they fit."""
-    grid = st.grid(count, min_column_width=least_width, gap="medium")
-    return [Slot(grid) for _ in range(count)]

@@ -15,24 +15,33 @@ from capvis import wording
 from tests.browser.actions import click, download, headline, preset, slide
 from tests.support import ROOT
 
+COUNT_FLICKERS = """() => {
+  window.flickers = 0;
+  new MutationObserver(() => {
+    const all = document.querySelectorAll('.figures, svg.marks');
+    flickers += all.length < 9;
+  }).observe(document.body, {subtree: true, childList: true});
+}"""
 LONG_JOB = "/?M=256&N=100000&runs=20"
 
 
 def pictures(page):
     curve = page.locator(".vega-embed .mark-line path").first.get_attribute("d")
-    return curve, page.locator(".st-key-lead .heatmaplayer image").get_attribute("href")
+    return curve, page.locator(".mark-image image").first.evaluate("image => image.href.baseVal")
 
 
 def test_each_slider_changes_the_numbers_the_charts_and_the_link(visit):
     page = visit("/")
-    for part in ".figures", ".vega-embed", ".st-key-lead", ".st-key-explore-width-slider":
+    for part in ".figures", ".vega-embed", ".mark-image", ".st-key-explore-width-slider":
         expect(page.locator(part).first).to_be_in_viewport(ratio=1)
+    page.evaluate(COUNT_FLICKERS)
     for label in "Lattice size M", "Particles N", "Strip width W":
         number, before = headline(page), pictures(page)
         slide(page, label)
         expect(page.locator(".figures b").first).not_to_have_text(number)
         settle(page)
         assert all(old != new for old, new in zip(before, pictures(page), strict=True))
+    assert page.evaluate("flickers") == 0
     assert "M=21&N=2000&W=2" in page.url
     expected = capvis.estimate(21, 2000, 2, seed=1)
     assert headline(page) == wording.to_precision(expected.capacity, expected.stderr)
@@ -49,7 +58,7 @@ def test_the_genealogy_is_clicked_and_played(visit):
         tree.locator(".scatterlayer .trace").last.locator(".point").nth(particle - 1).click(
             force=True
         )
-        expect(page.get_by_text(f"The lattice of particle {particle}")).to_be_visible()
+        expect(page.get_by_text(f"This is particle {particle}.")).to_be_visible()
         settle(page)
     expect(page.get_by_text("All particles share the boxed part")).to_be_visible()
     tree.locator(".slider-rail-touch-rect").click(position={"x": 60, "y": 10}, force=True)

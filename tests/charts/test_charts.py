@@ -1,3 +1,4 @@
+import io
 import json
 from base64 import b64decode
 
@@ -5,9 +6,10 @@ import altair as alt
 import numpy as np
 import plotly.graph_objects as go
 import pytest
+from PIL import Image
 
 import capvis
-from capvis.charts import convergence, lattices
+from capvis.charts import convergence, heatmaps, lattices
 from capvis.charts.genealogy import FINALS, genealogy
 from capvis.settings import Settings
 from capvis.studies.convergence import explore
@@ -51,19 +53,27 @@ def test_a_spec_does_not_change_with_its_data():
     assert convergence.running_estimate(first).spec is convergence.running_estimate(second).spec
 
 
-def test_a_lattice_is_drawn_rows_down_with_its_strips():
-    family = explored((4, 7), width=3, particles=20).family
-    cells = family.lattices([0])
-    written = validated(lattices.lattices("title", cells, family.settings))
-    np.testing.assert_array_equal(unpacked(written["data"][0]["z"]), cells[0])
-    assert written["layout"]["yaxis"]["range"] == [4.6, 0.4]
-    assert written["layout"]["shapes"][0]["path"] == "M3.5,0.5V4.5M6.5,0.5V4.5"
-    for figure in (
-        lattices.shares("title", family.occupancy, "adapted"),
-        lattices.signal("title", family.occupancy, "adapted"),
-        lattices.checkerboards("title", cells[0]),
-    ):
-        assert unpacked(validated(figure)["data"][0]["z"]).shape == (4, 7)
+def pixels(chart):
+    return np.array(Image.open(io.BytesIO(b64decode(chart.data.image[0].split(",")[1]))))
+
+
+def test_a_lattice_is_painted_rows_down_with_its_strips_and_shared_columns():
+    family = explored((4, 8), width=3, particles=20).family
+    cells = family.lattices(slice(4))
+    one = pixels(lattices.lattices("title", cells[:1], family.settings, "", 300, shared=3))
+    assert one.shape == (320, 640)
+    np.testing.assert_array_equal(one[40::80, 40::80], cells[0])
+    assert (one[40, 3 * 80 - 1], one[40, 6 * 80 - 1]) == (lattices.MARKED, lattices.BORDER)
+    four = pixels(lattices.lattices("title", cells, family.settings, "", 300))
+    np.testing.assert_array_equal(four[200::40, 20:320:40], cells[2])
+
+
+def test_heatmaps_have_rows_down():
+    values = np.arange(6).reshape(2, 3) / 8
+    for draw in heatmaps.shares, heatmaps.signal:
+        written = validated(draw("title", values, "adapted"))
+        np.testing.assert_array_equal(unpacked(written["data"][0]["z"]), values)
+        assert written["layout"]["yaxis"]["range"] == [2.6, 0.4]
 
 
 @pytest.mark.parametrize("particles", [5, 50, 200_000])

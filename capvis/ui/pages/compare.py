@@ -21,6 +21,7 @@ from capvis.ui.controls import Control, but
 from capvis.ui.following import check_fits, follow
 from capvis.ui.form import Form
 from capvis.ui.jobs import Task
+from capvis.ui.places import Place, slots
 
 
 def _several(control: Control, label: str, default: list, **changes: Any) -> Control:
@@ -122,7 +123,7 @@ def _entrants(form: Form) -> tuple[Settings, ...]:
 def _race(form: Form) -> None:
     entrants, budget = _entrants(form), form["budget"]
     charts = [chart for view, chart in _CHARTS.items() if form["view"] in (view, "race")]
-    status, places, outcome = st.empty(), layout.slots(len(charts), 380), st.empty()
+    status, places, outcome = st.empty(), slots(len(charts), 380), Place()
 
     def draw(result: Race) -> None:
         for place, chart in zip(places, charts, strict=True):
@@ -157,7 +158,7 @@ def _outcome(result: Race) -> str:
 def _sizes(settings: Settings) -> None:
     each_size = at_each_size(settings)
     check_fits(each_size[-1], "")
-    status, (place,), outcome = st.empty(), layout.slots(1), st.empty()
+    status, (place,), outcome = st.empty(), slots(1), Place()
 
     def draw(result: SizeCurve) -> None:
         place.chart(comparison.capacity_against_size(result))

@@ -20,6 +20,7 @@ from capvis.ui.family import FamilyView
 from capvis.ui.following import check_fits, follow
 from capvis.ui.form import Form, link_for
 from capvis.ui.jobs import Task
+from capvis.ui.places import Place, Slot, slots
 
 CONTROLS = (
     controls.SIZE, controls.PARTICLES, controls.WIDTH, controls.SEED, controls.RUNS,
@@ -76,10 +77,10 @@ def _results(settings: Settings) -> None:
     repeat = command("estimate", arguments(settings))
     check_limits(settings)
     check_fits(settings, repeat)
-    status, headline = st.empty(), st.empty()
+    status, headline = st.empty(), Place()
     wide, narrow = st.container(key="top-row").columns([3, 2], gap="medium")
-    places = [layout.Slot(wide), *layout.slots(3, least_width=260)]
-    family = FamilyView(layout.Slot(narrow))
+    places = [Slot(wide), *slots(3, least_width=260)]
+    family = FamilyView(Slot(narrow))
 
     def draw(result: Exploration) -> None:
         estimate = result.answer

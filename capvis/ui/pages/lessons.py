@@ -18,6 +18,7 @@ from capvis.ui.form import Form, preview
 from capvis.ui.jobs import Task
 from capvis.ui.lessons import LESSONS, Lesson
 from capvis.ui.pages import explore
+from capvis.ui.places import Slot
 
 _NUMBER = Control(
     "lesson", "lesson", "Lesson", 1, Whole("lesson", 1, len(LESSONS)), "menu",
@@ -97,13 +98,12 @@ def _pictures(lesson: Lesson, finding: Finding) -> None:
         board.show(grid, finding.settings.size)
     if finding.family:
         reading = "Coloured lines survive to the last column, and grey ones die out."
-        layout.Slot(grid).figure("genealogy", genealogy(finding.family), reading, 400)
+        Slot(grid).figure("genealogy", genealogy(finding.family), reading, 400)
     if finding.lattice is not None:
-        picture = checkerboards("A sampled lattice", finding.lattice)
         reading = "Each 1 has the colour of the checkerboard that it sits on."
-        layout.Slot(grid).figure("domains", picture, reading, 330)
+        Slot(grid).chart(checkerboards("A sampled lattice", finding.lattice, reading, 330))
     for (look, reading), plot in zip(lesson.charts, finding.plots, strict=True):
         parts = [{"series": name, "x": x, "y": y} for name, (x, y) in plot.items()]
-        place = layout.Slot(grid)
+        place = Slot(grid)
         place.chart(curves(look.y.field, look, parts, reading))
         place.offer_data()

@@ -6,7 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 from capvis import wording
-from capvis.charts.lattices import shares, signal
+from capvis.charts.heatmaps import shares, signal
 from capvis.charts.noise import rate_against_snr
 from capvis.parsing import Size, Whole
 from capvis.records import arguments, command
@@ -20,6 +20,7 @@ from capvis.ui.controls import Control, but
 from capvis.ui.following import abandon, check_fits, follow
 from capvis.ui.form import Form
 from capvis.ui.jobs import Task
+from capvis.ui.places import Place, Slot, slots
 
 SNRS_DB = tuple(range(-12, 13, 3))
 CONTROLS = (
@@ -74,8 +75,8 @@ def _curve(settings: RateSettings, work: Work) -> Iterator[tuple[Rate, ...]]:
 def _results(settings: RateSettings) -> None:
     repeat = command("rate", arguments(settings))
     check_fits(settings.sampling, repeat)
-    status, headline = st.empty(), st.empty()
-    pictures, curve_status, (place,) = layout.slots(3, 200), st.empty(), layout.slots(1)
+    status, headline = st.empty(), Place()
+    pictures, curve_status, (place,) = slots(3, 200), st.empty(), slots(1)
     whole_curve = Task(_curve, (replace(settings, snr_db=0),))
     abandon("curve", unless=whole_curve)
 
@@ -108,9 +109,7 @@ def _results(settings: RateSettings) -> None:
     place.offer_data()
 
 
-def _draw_transmission(
-    places: list[layout.Slot], shown: Transmission, settings: RateSettings
-) -> None:
+def _draw_transmission(places: list[Slot], shown: Transmission, settings: RateSettings) -> None:
     method = settings.sampling.method
     pictures = {
         "sent": (shares("Sent", shown.sent, method, 1), "Green cells are 1s."),

@@ -19,6 +19,7 @@ from capvis.ui.controls import Control, but
 from capvis.ui.following import check_fits, follow
 from capvis.ui.form import Form
 from capvis.ui.jobs import Task
+from capvis.ui.places import Slot
 
 _GOALS = {"stderr": "An error", "seconds": "A time"}
 CONTROLS = (
@@ -90,7 +91,7 @@ def _recommendation(request: PlanSettings, profiles: list[Profile]) -> Plan:
     )
     st.html(row + warnings)
     own = [profile for profile in profiles if profile.settings.method == settings.method]
-    place = layout.Slot()
+    place = Slot()
     place.chart(error_map(own, settings.width, settings.particles, settings.runs))
     place.offer_data()
     return plan

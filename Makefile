@@ -8,7 +8,7 @@ run: .venv/run.stamp
 
 test: .venv/dev.stamp
 	$(BIN)/capvis estimate -M 4 -N 100 > /dev/null  # compiles once, for all the test processes
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .

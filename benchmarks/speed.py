@@ -5,11 +5,12 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-from statistics import mean, median
+from statistics import mean
 
 import numpy as np
 
 import capvis
+from capvis import wording
 from capvis.settings import RateSettings, Settings
 from capvis.studies.cost import run_seconds
 from capvis.studies.rate import rate_curve
@@ -23,13 +24,17 @@ SAMPLERS = [
     ("adapted", 1), ("adapted", 3), ("twisted", 1), ("twisted", 3), ("bootstrap", 1), ("tree", 1),
     ("tree", 3),
 ]  # fmt: skip
+# A shared machine only ever adds time, so each timing is the quickest of this many.
+REPEATS = 9
 _MEMORY = """
-import capvis, resource
+import capvis, psutil, threading
 capvis.estimate(4)
-peak = lambda: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-before = peak()
-capvis.estimate(60, 200_000, runs=2)
-print(peak() - before)
+process, run = psutil.Process(), threading.Thread(target=capvis.estimate, args=(60, 200_000))
+peak = before = process.memory_info().rss
+run.start()
+while run.is_alive():
+    peak = max(peak, process.memory_info().rss)
+print(peak - before)
 """
 
 
@@ -44,7 +49,9 @@ def peer(python: str, particles: int, runs: int) -> tuple[list[float], list[floa
 def seconds_of(size: int | tuple[int, int], particles: int, **more: object) -> float:
     """The CPU time of one run, set-up included."""
     given = {"runs": 1, "workers": 1, **more}
-    return median(capvis.estimate(size, particles, seed=k, **given).cpu_seconds for k in range(5))
+    return min(
+        capvis.estimate(size, particles, seed=k, **given).cpu_seconds for k in range(REPEATS)
+    )
 
 
 def error_time(capacities: list[float], seconds: list[float]) -> float:
@@ -54,7 +61,7 @@ def error_time(capacities: list[float], seconds: list[float]) -> float:
 
 
 def table(python: str) -> None:
-    peer_seconds = median(peer(python, PARTICLES, 5)[1])
+    peer_seconds = min(peer(python, PARTICLES, REPEATS)[1])
     peer_particles = round(PARTICLES * RUN_SECONDS / peer_seconds)
     peer_error = error_time(*peer(python, peer_particles, RUNS))
     print("| sampler | ns per cell | speed | N in 0.1 s | MSE × seconds | times lower |")
@@ -62,10 +69,8 @@ def table(python: str) -> None:
 
     def row(name: str, seconds: float, particles: int, error: float) -> None:
         speed = f"{1e9 * seconds / PARTICLES / SIZE**2:.2f} | {peer_seconds / seconds:.1f}×"
-        gain = f"{error:.1e} | {float(f'{peer_error / error:.2g}'):,g}"
-        print(
-            f"| {name} | {speed} | {particles:,} | {gain if np.isfinite(error) else 'runs die |'} |"
-        )
+        gain = f"{wording.rough(error)} | {wording.rough(peer_error / error)}"
+        print(f"| {name} | {speed} | {particles:,} | {gain} |", flush=True)
 
     row("`particles` 0.4", peer_seconds, peer_particles, peer_error)
     for method, width in SAMPLERS:
@@ -85,7 +90,7 @@ def table(python: str) -> None:
 
 def scaling() -> None:
     one, two = (
-        median(capvis.estimate(SIZE, PARTICLES, runs=20, workers=k).seconds for _ in range(5))
+        min(capvis.estimate(SIZE, PARTICLES, runs=20, workers=k).seconds for _ in range(REPEATS))
         for k in (1, 2)
     )
     base = seconds_of(SIZE, PARTICLES)
@@ -95,8 +100,8 @@ def scaling() -> None:
         print(
             f"Ten times the cells, {size}: {seconds_of(size, PARTICLES) / base:.1f} times the time"
         )
-    kilobytes = int(subprocess.check_output([sys.executable, "-c", _MEMORY]))
-    print(f"M = 60, N = 200,000, two runs at once: {kilobytes / 1000:.0f} MB above start-up")
+    size = int(subprocess.check_output([sys.executable, "-c", _MEMORY]))
+    print(f"M = 60, N = 200,000, on all cores: {size / 1e6:.0f} MB above start-up")
 
 
 def noisy_curve() -> None:

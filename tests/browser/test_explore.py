@@ -32,7 +32,7 @@ def pictures(page):
 
 def test_each_slider_changes_the_numbers_the_charts_and_the_link(visit):
     page = visit("/")
-    for part in ".figures", ".vega-embed", ".mark-image", ".st-key-explore-width-slider":
+    for part in ".figures", ".vega-embed", ".vega-embed:has(.mark-image)", ".st-key-explore-width-slider":
         expect(page.locator(part).first).to_be_in_viewport(ratio=1)
     page.evaluate(COUNT_FLICKERS)
     for label in "Lattice size M", "Particles N", "Strip width W":
@@ -112,7 +112,7 @@ def test_a_long_run_fills_in_and_ends_on_stop_on_a_move_and_on_a_closed_tab(visi
     assert falls_idle(server)
     for leave in lambda: slide(page, "Particles N", "ArrowLeft"), page.close:
         page.get_by_role("button", name=re.compile("^Run")).click()
-        expect(page.get_by_role("button", name="Stop", exact=True).last).to_be_visible()
+        expect(page.get_by_role("button", name="Stop", exact=True)).to_be_visible()
         expect(page.get_by_text("on the way up")).to_be_visible()
         leave()
         assert falls_idle(server)

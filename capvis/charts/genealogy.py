@@ -32,7 +32,7 @@ def genealogy(family: Family, chosen: int | None = None) -> go.Figure:
             "x": columns[merged].tolist(),
             "y": (root + 1).tolist(),
             "text": "all lines merge",
-            "textfont": {"color": MARK, "weight": 700, "shadow": "auto"},
+            "textfont": {"color": MARK, "weight": 700},
             "textposition": "top center",
             "marker": {"symbol": "diamond", "size": 15, "color": MARK},
             "hoverinfo": "skip",

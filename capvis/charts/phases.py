@@ -64,7 +64,7 @@ def propagation(stage: Stage, settings: Settings, particle: int, row: int | None
     path = filtered.path(cells[:, start:])
     in_strip = np.arange(cells.shape[1]) >= start
     blocked = np.pad(filtered.blocked, ((0, 0), (start, 0)))
-    size = f"min(2rem, 26vw / {cells.shape[1]})"
+    size = f"min(2rem, 16vw / {cells.shape[1]})"
     names = "".join(f"<th>{''.join(map(str, each))}</th>" for each in filtered.patterns)
     lines = []
     for index, messages in enumerate(filtered.messages):

@@ -60,7 +60,9 @@ def _whole_steps(settings: Settings) -> float:
 def _unit_seconds(settings: Settings) -> float:
     """For one particle and one step, or for one sweep of LANES strips."""
     # Rows are rounded up to a power of two, so that a slider's neighbouring stops share a timing.
-    rows = min(_TIMED_ROWS, 1 << (settings.rows - 1).bit_length())
+    # Not so on short columns, where resampling is much of the cost.
+    rounded = min(_TIMED_ROWS, 1 << (settings.rows - 1).bit_length())
+    rows = rounded if settings.rows > 16 else settings.rows
     fugacity = 1.0 if settings.fugacity == 1 else 2.0
     size = (rows, _TIMED_STEPS * settings.strip_width)
     small = Settings(size, settings.constraint, fugacity, 1, settings.strip_width, method="adapted")

@@ -44,7 +44,8 @@ def refusals(form: Form | None = None) -> Iterator[None]:
 def notices(texts: Any, tone: Tone) -> str:
     """HTML in which the texts stay text: some of them quote a link."""
     role = "alert" if tone == "error" else "status"
-    return "".join(f'<p class="notice {tone}" role="{role}">{escape(text)}</p>' for text in texts)
+    bodies = (escape(text).replace(" × 10", "&nbsp;×&nbsp;10") for text in texts)
+    return "".join(f'<p class="notice {tone}" role="{role}">{body}</p>' for body in bodies)
 
 
 def figures(*items: tuple[str, str, str]) -> str:

@@ -188,7 +188,7 @@ LESSONS = (
         experiments.strip_widths,
         (
             _chart(
-                "What a wider strip gains and costs, for each particle",
+                "Gain and cost for each particle",
                 Axis("width", "Strip width W", whole=True),
                 Axis("factor", "Times that of W = 1", "log"),
                 Series("gain in accuracy", _BLUE),
@@ -229,7 +229,7 @@ LESSONS = (
         ),
         "Twisting made the mean squared error {ratio:rough} times lower. A good guess leaves "
         "almost no surprise for the weights to correct: the effective sample size rose from "
-        "{ess_adapted:.0f}% to {ess_twisted:.3f}%, and {founders_twisted} of 200 founders "
+        "{ess_adapted:.0f}% to {ess_twisted:.1f}%, and {founders_twisted} of 200 founders "
         "survived instead of {founders_adapted}. Any positive guess keeps Ẑ unbiased, and a "
         "perfect one would need only one particle.",
     ),

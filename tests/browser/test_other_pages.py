@@ -56,7 +56,7 @@ def test_a_small_race_is_drawn(visit):
     errors = page.locator(".vega-embed").last
     expect(errors.locator(".mark-line.role-mark path")).to_have_count(2)
     expect(errors.locator(".mark-area path")).to_have_count(2)
-    page.get_by_text("Against size").click()
+    page.get_by_text("By size").click()
     expect(page.get_by_text("falls towards 0.5878912")).to_be_visible()
 
 

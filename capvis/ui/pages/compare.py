@@ -33,9 +33,9 @@ def _several(control: Control, label: str, default: list, **changes: Any) -> Con
 
 _VIEWS = {
     "race": "Race",
-    "estimates": "Estimates only",
-    "errors": "Errors only",
-    "sizes": "Against size",
+    "estimates": "Estimates",
+    "errors": "Errors",
+    "sizes": "By size",
 }
 CONTROLS = (
     controls.one_of("view", "view", "View", _VIEWS, "buttons"),

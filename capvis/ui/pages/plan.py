@@ -131,7 +131,7 @@ def _trial(plan: Plan, settings: Settings) -> None:
 
 def _check(form: Form, profiles: list[Profile]) -> None:
     st.header("Check my settings", anchor=False)
-    with st.grid(5, min_column_width=140):
+    with st.grid(5, min_column_width=200):
         form.draw_as(but(form.controls["size"], widget="text"))
         form.draw("particles", "width", "runs", "method")
     names = ("size", "constraint", "fugacity", "seed", "particles", "width", "runs", "method")

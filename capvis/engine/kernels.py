@@ -171,7 +171,7 @@ def _draw_paths(
         chosen = full(0)
         for state in range(len(pattern)):
             here = states == state
-            if len(pattern) > LANES and not any_lane(here):
+            if len(pattern) > 2 * LANES and not any_lane(here):
                 continue
             chosen = where(here, _edge_code(pattern, target, state, 0), chosen)
             if degree[state] > 1:

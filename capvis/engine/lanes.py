@@ -20,7 +20,9 @@ from numpy.typing import DTypeLike, NDArray
 
 from capvis.engine.compiling import intrinsic
 
-LANES = 32
+# Four AVX2 registers to a value. With more, the two-state kernel runs out of registers. Random
+# streams follow the lanes, so this is the same on every processor.
+LANES = 16
 
 Lanes = Any  # for annotations: the values exist only inside compiled code
 

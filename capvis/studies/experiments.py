@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from capvis.constraints import CONSTRAINTS
 from capvis.engine.elementary import LN2
+from capvis.engine.lanes import LANES
 from capvis.engine.smc import ParticleSampler
 from capvis.engine.streams import Purpose, generator, stream
 from capvis.settings import MAX_WIDTH, SCHEMES, Lattice, Settings
@@ -140,7 +141,7 @@ def strip_widths(width: int, seed: int, work: Work) -> Finding:
     settings = Settings((16, 64), width=width, runs=100, seed=seed)
     widths = np.arange(1, MAX_WIDTH + 1)
     # Wide strips get fewer particles, to keep the wait short. Both figures are per particle.
-    counts = np.maximum(64, 2048 // widths**2 // 32 * 32)
+    counts = np.maximum(64, 2048 // widths**2 // LANES * LANES)
     found = [
         _repeat(replace(settings, width=each, particles=count), work)
         for each, count in zip(widths.tolist(), counts.tolist(), strict=True)

@@ -32,7 +32,12 @@ def pictures(page):
 
 def test_each_slider_changes_the_numbers_the_charts_and_the_link(visit):
     page = visit("/")
-    for part in ".figures", ".vega-embed", ".vega-embed:has(.mark-image)", ".st-key-explore-width-slider":
+    for part in (
+        ".figures",
+        ".vega-embed",
+        ".vega-embed:has(.mark-image)",
+        ".st-key-explore-width-slider",
+    ):
         expect(page.locator(part).first).to_be_in_viewport(ratio=1)
     page.evaluate(COUNT_FLICKERS)
     for label in "Lattice size M", "Particles N", "Strip width W":

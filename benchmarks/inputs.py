@@ -1,0 +1,34 @@
+"""Checks the noisy channel's inputs where they are not exact, against far longer chains."""
+
+import numpy as np
+
+from capvis.constraints import CONSTRAINTS
+from capvis.engine import inputs
+from capvis.engine.signals import new_signals
+from capvis.settings import Lattice
+
+SIZE, DRAWS, LONGER = (64, 64), 200, 8
+
+
+def densities(constraint: str, epochs: int) -> np.ndarray:
+    inputs.FIXED_EPOCHS = epochs
+    rng, lattice = np.random.default_rng(epochs), Lattice(SIZE, constraint)
+    return np.array(
+        [inputs.uniform_lattice(lattice, rng, new_signals()).mean() for _ in range(DRAWS)]
+    )
+
+
+def main() -> None:
+    usual = inputs.FIXED_EPOCHS
+    for constraint in CONSTRAINTS.keys() - {"hard-square"}:
+        long = densities(constraint, LONGER * usual)
+        gaps = []
+        for epochs in 1, usual:
+            short = densities(constraint, epochs)
+            stderr = np.sqrt((short.var() + long.var()) / DRAWS)
+            gaps.append(f"{short.mean() - long.mean():+.5f} ± {stderr:.5f}")
+        print(f"{constraint}: density {long.mean():.4f}; off by {gaps[1]} ({gaps[0]} at 32 sweeps)")
+
+
+if __name__ == "__main__":
+    main()

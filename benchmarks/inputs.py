@@ -20,7 +20,7 @@ def densities(constraint: str, epochs: int) -> np.ndarray:
 
 def main() -> None:
     usual = inputs.FIXED_EPOCHS
-    for constraint in CONSTRAINTS.keys() - {"hard-square"}:
+    for constraint in list(CONSTRAINTS)[1:]:
         long = densities(constraint, LONGER * usual)
         gaps = []
         for epochs in 1, usual:

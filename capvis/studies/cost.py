@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from functools import lru_cache
+from statistics import median
 
 from capvis.engine.lanes import LANES, padded
 from capvis.engine.model import build_model
@@ -80,9 +81,9 @@ def _time_kernel(settings: Settings) -> float:
     model = build_model(settings, twist)
 
     def seconds_for(particles: int) -> float:
-        # The quickest of several: the answer is kept, so one disturbed timing would last.
+        # The middle of three: the answer is kept, so one disturbed timing would last.
         sized = replace(settings, particles=particles)
-        return min(run_batch(model, sized, [0], new_signals())[0].seconds for _ in range(3))
+        return median(run_batch(model, sized, [0], new_signals())[0].seconds for _ in range(3))
 
     particles = LANES
     while (seconds := seconds_for(particles)) < _TIMED_SECONDS:

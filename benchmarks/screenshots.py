@@ -7,7 +7,7 @@ from benchmarks.driving import chromium, serving, settle
 ASSETS = Path(__file__).parent.parent / "assets"
 # name: (link, height, the part to show)
 SHOTS = {
-    "explore": ("/?M=30&N=5000", 1040, None),
+    "explore": ("/?M=30&N=5000", 1085, None),
     "genealogy": ("/?M=40&N=12&seed=2", 2000, ".st-key-genealogy-row"),
     "step": ("/step?step=11", 680, None),
     "compare": ("/compare?M=30&budget=2.5", 900, None),

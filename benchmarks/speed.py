@@ -4,15 +4,15 @@ import json
 import subprocess
 import sys
 import time
+from collections.abc import Callable, Hashable
+from functools import partial
 from pathlib import Path
-from statistics import mean
 
 import numpy as np
 
 import capvis
 from capvis import wording
 from capvis.settings import RateSettings, Settings
-from capvis.studies.cost import run_seconds
 from capvis.studies.rate import rate_curve
 from capvis.studies.runs import prepare
 from capvis.studies.work import Work
@@ -20,12 +20,11 @@ from capvis.studies.work import Work
 SIZE, PARTICLES = 60, 20_000
 # Runs of about a tenth of a second, and enough of them to know an error to about a seventh.
 RUN_SECONDS, RUNS = 0.1, 100
+ROUNDS = 12
 SAMPLERS = [
     ("adapted", 1), ("adapted", 3), ("twisted", 1), ("twisted", 3), ("bootstrap", 1), ("tree", 1),
     ("tree", 3),
 ]  # fmt: skip
-# A shared machine only ever adds time, so each timing is the quickest of this many.
-REPEATS = 9
 _MEMORY = """
 import capvis, psutil, threading
 capvis.estimate(4)
@@ -38,70 +37,72 @@ print(peak - before)
 """
 
 
-def peer(python: str, particles: int, runs: int) -> tuple[list[float], list[float]]:
-    script = Path(__file__).with_name("peer_particles.py")
-    found = json.loads(
-        subprocess.check_output([python, script, *map(str, (SIZE, particles, runs))])
-    )
-    return [run["capacity"] for run in found], [run["seconds"] for run in found]
+def quickest(timers: dict[Hashable, Callable[[], float]]) -> dict[Hashable, float]:
+    """A shared machine has slow spells, so the contestants take turns, and each keeps its best."""
+    rounds = [{name: timer() for name, timer in timers.items()} for _ in range(ROUNDS)]
+    return {name: min(times[name] for times in rounds) for name in timers}
+
+
+def peer(python: str, particles: int, runs: int) -> list[tuple[float, float]]:
+    """Each run's capacity and CPU seconds."""
+    words = [python, Path(__file__).with_name("peer_particles.py"), SIZE, particles, runs]
+    found = json.loads(subprocess.check_output(list(map(str, words))))
+    return [(run["capacity"], run["seconds"]) for run in found]
 
 
 def seconds_of(size: int | tuple[int, int], particles: int, **more: object) -> float:
     """The CPU time of one run, set-up included."""
-    given = {"runs": 1, "workers": 1, **more}
-    return min(
-        capvis.estimate(size, particles, seed=k, **given).cpu_seconds for k in range(REPEATS)
-    )
+    return capvis.estimate(size, particles, runs=1, **more).cpu_seconds
 
 
-def error_time(capacities: list[float], seconds: list[float]) -> float:
-    return float(np.mean((np.array(capacities) - capvis.reference(SIZE).capacity) ** 2)) * mean(
-        seconds
+def own(method: str, width: int, particles: int) -> list[tuple[float, float]]:
+    # A seed each, so that every run pays for a set-up of its own.
+    runs = (
+        capvis.estimate(SIZE, particles, width, runs=1, seed=k, method=method) for k in range(RUNS)
     )
+    return [(run.log2_z[0] / SIZE**2, run.cpu_seconds) for run in runs]
+
+
+def error_times_seconds(runs: list[tuple[float, float]]) -> float:
+    capacities, seconds = np.array(runs).T
+    return float(np.mean((capacities - capvis.reference(SIZE).capacity) ** 2) * seconds.mean())
 
 
 def table(python: str) -> None:
-    peer_seconds = min(peer(python, PARTICLES, REPEATS)[1])
-    peer_particles = round(PARTICLES * RUN_SECONDS / peer_seconds)
-    peer_error = error_time(*peer(python, peer_particles, RUNS))
+    timers = {(m, w): partial(seconds_of, SIZE, PARTICLES, method=m, width=w) for m, w in SAMPLERS}
+    seconds = quickest({"peer": lambda: peer(python, PARTICLES, 1)[0][1], **timers})
+    particles = round(PARTICLES * RUN_SECONDS / seconds["peer"])
+    error = error_times_seconds(peer(python, particles, RUNS))
+    rows = [("`particles` 0.4", seconds["peer"], particles, error)]
+    for method, width in SAMPLERS:
+        set_up = prepare(Settings(SIZE, width=width, method=method), Work().signals).seconds
+        particles = round(PARTICLES * max(RUN_SECONDS - set_up, 0.02) / seconds[method, width])
+        found = error_times_seconds(own(method, width, particles))
+        rows.append((f"{method}, W = {width}", seconds[method, width], particles, found))
     print("| sampler | ns per cell | speed | N in 0.1 s | MSE × seconds | times lower |")
     print("|---|---|---|---|---|---|")
-
-    def row(name: str, seconds: float, particles: int, error: float) -> None:
-        speed = f"{1e9 * seconds / PARTICLES / SIZE**2:.2f} | {peer_seconds / seconds:.1f}×"
-        gain = f"{wording.rough(error)} | {wording.rough(peer_error / error)}"
-        print(f"| {name} | {speed} | {particles:,} | {gain} |", flush=True)
-
-    row("`particles` 0.4", peer_seconds, peer_particles, peer_error)
-    for method, width in SAMPLERS:
-        settings = Settings((SIZE, SIZE), particles=PARTICLES, width=width, method=method)
-        set_up = prepare(settings, Work().signals).seconds
-        particles = round(PARTICLES * max(RUN_SECONDS - set_up, 0.02) / run_seconds(settings))
-        # A seed each, so that every run pays for a set-up of its own.
-        runs = [
-            capvis.estimate(SIZE, particles, width, runs=1, seed=seed, method=method)
-            for seed in range(RUNS)
-        ]
-        capacities = [run.log2_z[0] / SIZE**2 for run in runs]
-        error = error_time(capacities, [run.cpu_seconds for run in runs])
-        seconds = seconds_of(SIZE, PARTICLES, width=width, method=method)
-        row(f"{method}, W = {width}", seconds, particles, error)
+    for name, taken, particles, found in rows:
+        print(
+            f"| {name} | {1e9 * taken / PARTICLES / SIZE**2:.2f} | {seconds['peer'] / taken:.1f}× "
+            f"| {particles:,} | {wording.rough(found)} | {wording.rough(error / found)} |"
+        )
 
 
 def scaling() -> None:
-    one, two = (
-        min(capvis.estimate(SIZE, PARTICLES, runs=20, workers=k).seconds for _ in range(REPEATS))
-        for k in (1, 2)
-    )
-    base = seconds_of(SIZE, PARTICLES)
-    print(f"\nTwo workers: {one / two:.2f} times one")
-    print(f"Ten times N: {seconds_of(SIZE, 10 * PARTICLES) / base:.1f} times the time")
-    for size in (190, 190), (600, 60):
-        print(
-            f"Ten times the cells, {size}: {seconds_of(size, PARTICLES) / base:.1f} times the time"
-        )
+    def wall(workers: int) -> float:
+        return capvis.estimate(SIZE, PARTICLES, runs=10, workers=workers).seconds
+
+    larger = {
+        "Ten times N": partial(seconds_of, SIZE, 10 * PARTICLES),
+        "Ten times the cells, 190×190": partial(seconds_of, 190, PARTICLES),
+        "Ten times the cells, 600×60": partial(seconds_of, (600, 60), PARTICLES),
+    }
+    seconds = quickest({1: partial(wall, 1), 2: partial(wall, 2), **larger})
+    print(f"\nTwo workers: {seconds[1] / seconds[2]:.2f} times one")
+    for name in larger:
+        print(f"{name}: {seconds[name] / (seconds[1] / 10):.1f} times the time")
     size = int(subprocess.check_output([sys.executable, "-c", _MEMORY]))
-    print(f"M = 60, N = 200,000, on all cores: {size / 1e6:.0f} MB above start-up")
+    print(f"M = 60, N = 200,000, on all cores: {wording.memory(size)} above start-up")
 
 
 def noisy_curve() -> None:

@@ -12,7 +12,7 @@ CASES = [
     {"size": 20, "particles": 100, "runs": 2},
     {"size": 20, "particles": 10, "runs": 200},
     {"size": 30, "particles": 30, "width": 3},
-    *({"size": m, "particles": 1000, "ess_threshold": 0} for m in (16, 24, 30)),
+    *({"size": m, "particles": 1000, "ess_threshold": 0} for m in (16, 20, 24, 30)),
     {"size": 30, "particles": 100, "ess_threshold": 0.5, "resampling": "systematic"},
     *({"size": 12, "particles": n, "method": "bootstrap"} for n in (50, 200)),
     *({"size": m, "particles": 20, "method": "twisted"} for m in (3, 6, 10, 30)),

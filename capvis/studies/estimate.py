@@ -139,7 +139,7 @@ def trusted_variance(settings: Settings) -> float:
         # sweeps are correlated, which the variance does not allow for.
         return min(TRUSTED_VARIANCE, 1 / settings.runs) / 4
     # Weights that are seldom reset grow tails so heavy that a run understates their variance.
-    return TRUSTED_VARIANCE / (4 if settings.ess_threshold < 0.2 else 1)
+    return TRUSTED_VARIANCE / (8 if settings.ess_threshold < 0.2 else 1)
 
 
 def fewest_particles(settings: Settings) -> float:

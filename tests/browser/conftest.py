@@ -29,7 +29,7 @@ def server(browser, tmp_path_factory):
 @pytest.fixture(scope="session")
 def profile(browser):
     """Tabs share a cache, which makes them quick to open. Each is still a visitor of its own."""
-    return browser.new_context()
+    return browser.new_context(reduced_motion="reduce")
 
 
 @pytest.fixture
@@ -41,7 +41,7 @@ def visit(profile, server):
         if urlsplit(request.url).hostname not in ("127.0.0.1", None):
             faults.append(request.url)
 
-    def open_tab(path, size=(1440, 900), base=server.url, **media):
+    def open_tab(path, size=(1024, 768), base=server.url, **media):
         page = profile.new_page()
         page.set_viewport_size({"width": size[0], "height": size[1]})
         page.emulate_media(**media)

@@ -31,7 +31,7 @@ def pictures(page):
 
 
 def test_each_slider_changes_the_numbers_the_charts_and_the_link(visit):
-    page = visit("/")
+    page = visit("/", (1440, 900))
     for part in (
         ".figures",
         ".vega-embed",

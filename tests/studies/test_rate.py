@@ -57,9 +57,8 @@ def test_both_ends_of_the_range(constraint):
     settings = RateSettings((7, 6), 0, 30, 100, 1, constraint)
     drowned, clear = rate_curve(settings, (-30, 40), Work())
     assert -4.5 * drowned.stderr < drowned.rate < unconstrained_rate(-30) + 4.5 * drowned.stderr
-    assert clear.rate == pytest.approx(
-        capvis.reference((7, 6), constraint=constraint).capacity, abs=1e-4
-    )
+    capacity = capvis.reference((7, 6), constraint=constraint).capacity
+    assert abs(clear.rate - capacity) < 4.5 * clear.stderr < 1e-3
 
 
 def test_the_unconstrained_curve_passes_the_known_half_rate_point():

@@ -62,7 +62,7 @@ class Ledger:
             try:
                 if line.strip():
                     self._remember(line)
-            except (ValueError, KeyError, TypeError, RecursionError) as error:
+            except (ValueError, KeyError, TypeError, OverflowError, RecursionError) as error:
                 if index != last or not _is_torn(line):
                     raise self._refusal(index + 1, error) from None
                 del lines[index:]
@@ -81,7 +81,7 @@ class Ledger:
 
     def _remember(self, line: str) -> None:
         record = json.loads(line)
-        if record["format_version"] != FORMAT_VERSION:
+        if int(record["format_version"]) > FORMAT_VERSION:
             raise SettingError("it is in a newer format; upgrade capvis")
         settings = _settings(record["rows"], record["columns"], *(record[key] for key in _KEYS))
         log2_z, variance = record["log2_z"], record["weight_variance"]

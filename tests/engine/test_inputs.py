@@ -3,6 +3,7 @@ import pytest
 
 import capvis
 from capvis.constraints import CONSTRAINTS
+from capvis.engine import inputs
 from capvis.engine.inputs import uniform_lattice
 from capvis.engine.signals import new_signals
 from capvis.settings import Lattice
@@ -17,6 +18,11 @@ def draw(size, constraint, count):
 @pytest.mark.parametrize("constraint", CONSTRAINTS)
 def test_inputs_are_uniform(constraint):
     assert_distributed(draw((2, 4), constraint, 2500), all_lattices((2, 4), constraint))
+
+
+def test_hard_squares_stay_exact_when_the_chain_must_go_further_back(monkeypatch):
+    monkeypatch.setattr(inputs, "_SWEEPS_PER_EPOCH", 1)
+    assert_distributed(draw((2, 3), "hard-square", 8000), all_lattices((2, 3)))
 
 
 @pytest.mark.parametrize("constraint", CONSTRAINTS)

@@ -25,6 +25,7 @@ from tests.ui.visiting import checked, html, visit
         ("explore", "N=0&M=6", "particles (N) must be a whole number from 1 to 10,000,000"),
         ("explore", "method=tree&M=6", "adapted, twisted, bootstrap"),
         ("explore", "particels=3&M=6", "not a setting of this page"),
+        ("explore", "M=4&N=<b>1</b>", "&lt;b&gt;1&lt;/b&gt;"),
         ("step", "M=1&N=1&step=1000", "last step"),
         ("step", "M=12&N=16&W=3&step=20&particle=16", "Columns 4 to 6"),
         ("step", "M=13", "from 1 to 12"),

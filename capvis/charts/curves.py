@@ -20,7 +20,7 @@ _POWERS = [wording.superscript(power) for power in range(-40, 41)]
 _EXPONENT = "floor(log(datum.value) / LN10 + 1e-9)"
 _MANTISSA = f"round(datum.value / pow(10, {_EXPONENT}))"
 _LOG_LABEL = (
-    "datum.label == '' ? '' : datum.value >= 0.01 && datum.value < 1e5 ? format(datum.value, ',')"
+    "datum.label == '' ? '' : datum.value >= 0.01 && datum.value <= 1e6 ? format(datum.value, ',')"
     f" : ({_MANTISSA} == 1 ? '' : {_MANTISSA} + '×') + '10' + {_POWERS}[{_EXPONENT} + 40]"
 )
 
@@ -112,7 +112,7 @@ def encode(channel: Any, axis: Axis) -> Any:
 def _spec(look: Look) -> dict[str, Any]:
     names = [series.name for series in look.series]
     legend = alt.Legend(
-        orient="bottom", title=None, columns=2 + (max(map(len, names)) < 12), labelLimit=0,
+        orient="bottom", title=None, columns=2, labelLimit=0,
         symbolType="stroke", symbolSize=300, symbolOpacity=1, symbolStrokeWidth=2.5,
     )  # fmt: skip
     palette = alt.Scale(domain=names, range=[series.colour for series in look.series])

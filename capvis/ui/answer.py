@@ -25,7 +25,11 @@ def answer(estimate: Estimate, reference: Reference, note: str = "") -> str:
     if estimate.interval and not estimate.exact:
         spread = "95%: " + " to ".join(map(digits, estimate.interval))
     doubt = f"to within {wording.rough(reference.error)}" if reference.error else "exact"
-    count = "none" if capacity is None else wording.count(capacity * settings.cells)
+    # The standard error of log2 Z is about Z's relative error, so it says how many figures hold.
+    sharp = precision is not None and precision * settings.cells < 0.1
+    count = (
+        "none" if capacity is None else wording.count(capacity * settings.cells, 3 if sharp else 1)
+    )
     name = "Valid lattices Z" if settings.fugacity == 1 else "Weighted count Z"
     row = figures(
         (f"{wording.quantity(settings.fugacity)}, estimated", digits(capacity), spread),

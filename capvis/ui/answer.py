@@ -7,6 +7,7 @@ import streamlit as st
 
 from capvis import wording
 from capvis.records import arguments, command, python_call, to_json
+from capvis.settings import RateSettings, Settings
 from capvis.studies.estimate import Estimate
 from capvis.truth.reference import Reference
 from capvis.ui.layout import Tone, figures, notices
@@ -64,7 +65,6 @@ def verdict(estimate: Estimate, reference: Reference) -> tuple[str, Tone]:
 
 def take_away(result: Any, function: str, name: str, **files: tuple[str, Callable]) -> None:
     """`function` is the API's and `name` the command's; `files` maps suffix to label and data."""
-    given = arguments(result.settings)
     st.header("Take it away", anchor=False)
     with st.container(horizontal=True):
         for suffix, (label, data) in {"json": ("Result", lambda: to_json(result)), **files}.items():
@@ -76,5 +76,10 @@ def take_away(result: Any, function: str, name: str, **files: tuple[str, Callabl
         "The address bar holds every setting, so the link replays this page. Hover over a chart to "
         "save it as an image. These give the same numbers in Python and in a terminal:"
     )
-    st.code(python_call(function, given), None, wrap_lines=True)
-    st.code(command(name, given), None, wrap_lines=True)
+    show_calls(function, name, result.settings)
+
+
+def show_calls(function: str, name: str, *settings: Settings | RateSettings) -> None:
+    given = list(map(arguments, settings))
+    st.code("\n".join(python_call(function, each) for each in given), None, wrap_lines=True)
+    st.code("\n".join(command(name, each) for each in given), None, wrap_lines=True)

@@ -54,6 +54,13 @@ def test_a_link_gives_the_apis_numbers_and_keeps_an_n_between_stops():
     assert 'role="alert"' not in html(app)
 
 
+def test_a_race_shows_how_to_repeat_each_sampler():
+    calls, commands = visit("compare", "M=5&methods=adapted,tree&budget=0.2").code
+    repeated = [eval(call, {"capvis": capvis}) for call in calls.value.splitlines()]
+    assert [each.settings.method for each in repeated] == ["adapted", "tree"]
+    assert commands.value.count("capvis estimate -M 5") == 2
+
+
 def test_a_bad_seed_is_refused_and_the_old_one_kept():
     app = visit("explore", "M=4&seed=8")
     app.text_input[0].input("1,5").run()

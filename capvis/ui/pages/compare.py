@@ -13,10 +13,12 @@ from capvis.charts.style import DASHES
 from capvis.parsing import Real, SettingError, Several, Whole
 from capvis.settings import Settings
 from capvis.studies.cost import predict_seconds
+from capvis.studies.estimate import Estimate
 from capvis.studies.race import Race, leads, race, race_seconds
 from capvis.studies.sizes import SizeCurve, at_each_size, size_curve
 from capvis.studies.work import cores
 from capvis.ui import controls, layout
+from capvis.ui.answer import show_calls
 from capvis.ui.controls import Control, but
 from capvis.ui.following import check_fits, follow
 from capvis.ui.form import Form
@@ -132,9 +134,19 @@ def _race(form: Form) -> None:
 
     ask = False if st.session_state.pop("race-now", False) else None
     seconds = race_seconds(entrants, budget, cores())
-    follow("compare", Task(race, (entrants, budget)), seconds, status, draw, ask=ask)
+    result = follow("compare", Task(race, (entrants, budget)), seconds, status, draw, ask=ask)
     for place in places:
         place.offer_data()
+    if result:
+        _repeat(
+            "each sampler's last point",
+            [laps[-1].estimate for laps in result.laps.values() if laps],
+        )
+
+
+def _repeat(what: str, estimates: list[Estimate]) -> None:
+    with st.expander(f"Repeat {what}, in Python or in a terminal"):
+        show_calls("estimate", "estimate", *(each.settings for each in estimates))
 
 
 def _outcome(result: Race) -> str:
@@ -170,5 +182,7 @@ def _sizes(settings: Settings) -> None:
         )
 
     seconds = sum(predict_seconds(each, cores()) for each in each_size)
-    follow("compare", Task(size_curve, (settings,)), seconds, status, draw)
+    result = follow("compare", Task(size_curve, (settings,)), seconds, status, draw)
     place.offer_data()
+    if result:
+        _repeat("these points", list(result.estimates))

@@ -36,6 +36,8 @@ MAX_MOTIFS = 24
 MAX_EDGE_GROWTH = 12
 # Holds at 0 the coefficient of a motif that the pilot never saw.
 RIDGE = 1e-4
+# On ordered lattices a fit can run away. Any h is valid, so each row's share is held in range.
+MAX_LOG_TWIST = 20.0
 
 
 def twisted_model(settings: Settings, signals: Signals) -> Model:
@@ -106,11 +108,12 @@ class Motifs:
         )
         by_kind = np.repeat(everywhere[:, None], kinds, axis=1)
         by_kind[:, self.kind[self.edge_rows], self.edge_motifs] += at_edges
+        by_edge = np.einsum("km,sem->kse", by_kind.reshape(-1, motifs), self.on_edge)
         return Twist(
             self.trellis,
             np.minimum(np.arange(self.settings.steps)[::-1], stages - 1),
             self.kind + kinds * np.arange(stages)[:, None],
-            np.einsum("km,sem->kse", by_kind.reshape(-1, motifs), self.on_edge),
+            np.clip(by_edge, -MAX_LOG_TWIST, MAX_LOG_TWIST),
             np.repeat(lingering, kinds, axis=0),
         )
 

@@ -143,9 +143,13 @@ def trusted_variance(settings: Settings) -> float:
 
 
 def fewest_particles(settings: Settings) -> float:
-    # At high fugacity a twist's error sits in defects so rare that a small swarm meets none.
-    rarity = max(1.0, settings.fugacity) if settings.method == "twisted" else 1.0
-    return FEWEST_PARTICLES * rarity
+    """Under this, runs can all miss what matters, and still have even weights."""
+    fugacity = settings.fugacity
+    if settings.method == "twisted":
+        # Far from fugacity 1, a twist's error sits in patterns too rare for a small swarm to meet.
+        return FEWEST_PARTICLES * max(fugacity, 1 / fugacity)
+    # A Gibbs chain sticks in one ordered pattern, however long it runs.
+    return math.inf if settings.method == "tree" and fugacity > 3 else FEWEST_PARTICLES
 
 
 def _warnings(
@@ -166,7 +170,7 @@ def _warnings(
     # Runs that all missed the rare large Ẑ look calm, so the weights get a say as well.
     spread = float(np.var(living * LN2, ddof=1)) if len(living) > 1 else 0.0
     variance = max(weight_variance, spread)
-    tied = len(living) > 1 and spread == 0 and settings.method != "twisted"
+    tied = len(living) > 1 and spread < 1e-24 and settings.method != "twisted"
     few = settings.particles < fewest_particles(settings)
     if variance > trusted_variance(settings) or few or tied:
         warnings.append(_too_few(settings, variance))

@@ -64,9 +64,10 @@ def recommend(request: PlanSettings, profiles: list[Profile], workers: int) -> P
     plans = [plan for profile in trusted if (plan := _plan_with(request, profile, workers))]
     if not plans:
         needed = min(profile.fewest_particles(RUNS) for profile in profiles)
+        count = f"N of {wording.rough(needed)} or more" if needed < math.inf else "an endless run"
         warning = (
-            "Out of reach: an error bar that can be trusted would take N of "
-            f"{wording.rough(needed)} or more, which is past the limits on N, work or memory."
+            f"Out of reach: an error bar that can be trusted would take {count}, which is past the "
+            "limits on N, work or memory."
         )
         return Plan(request, warnings=(warning,))
 
@@ -165,7 +166,7 @@ def judge(settings: Settings, profiles: list[Profile], workers: int) -> Verdict:
             advice = "No N within the limit is enough for this method and width."
         reason = f"the variance of ln Ẑ would be about {variance}"
         if settings.particles < fewest_particles(settings):
-            reason = "so few particles cannot show how uneven their weights are"
+            reason = "the runs could all miss what matters and still agree"
         return Verdict(
             False, f"N is too small: {reason}, and the error bar could not be trusted. {advice}"
         )

@@ -125,6 +125,12 @@ def test_children_inherit_their_ancestors_columns():
         np.testing.assert_array_equal(same_cells, line[:, None] == line[None, :])
 
 
+@pytest.mark.parametrize("constraint", CONSTRAINTS)
+def test_a_twist_on_an_ordered_lattice_stays_finite(constraint):
+    given = {"method": "twisted", "constraint": constraint, "fugacity": 100}
+    assert np.isfinite(capvis.estimate((39, 32), 20, runs=2, seed=340, **given).log2_z).all()
+
+
 def test_twisting_beats_the_paper_by_far_at_equal_n():
     truth = log2_z_by_column(Lattice((30, 30)))[-1]
     paper, twisted = (

@@ -46,6 +46,8 @@ def test_the_interval_holds_the_truth_in_90_to_99_per_cent_of_seeds(given):
         {"size": 60, "particles": 1000, "ess_threshold": 0},
         {"size": 64, "particles": 100, "fugacity": 8},
         {"size": 4, "particles": 2},
+        {"size": (65, 7), "width": 4, "method": "tree", "constraint": "rwim", "fugacity": 100},
+        {"size": (99, 4), "particles": 300, "method": "twisted", "fugacity": 0.01},
     ],
     ids=str,
 )
@@ -53,6 +55,12 @@ def test_too_few_particles_always_warn_even_when_two_runs_agree(given):
     for seed in range(20):
         (warning,) = capvis.estimate(**given, runs=2, seed=seed).warnings
         assert "too small for this M" in warning
+
+
+def test_runs_that_tie_because_nothing_happened_are_not_trusted():
+    for seed in range(40):
+        result = capvis.estimate(3, 17, seed=seed, method="bootstrap", fugacity=0.01)
+        assert result.warnings or result.stderr > 1e-6
 
 
 def test_the_suggested_n_ends_the_warning():

@@ -66,6 +66,11 @@ def test_the_method_can_be_restricted_on_any_constraint():
     assert plan.method == "tree" and plan.width >= 2 and np.isfinite(plan.seconds + plan.bytes)
 
 
+def test_a_method_that_can_never_be_trusted_gets_no_plan():
+    plan = capvis.plan((4, 12), stderr=1e-3, method="tree", fugacity=8, seed=1)
+    assert plan.particles is None and plan.warnings[0].startswith("Out of reach")
+
+
 def test_a_lattice_that_fits_one_strip_is_planned_exactly():
     assert capvis.plan((20, 3), stderr=1e-15).stderr == 0
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scipy.special import stdtrit
 
 from capvis import wording
+from capvis.constraints import CONSTRAINTS
 from capvis.engine.elementary import LN2
 from capvis.settings import MAX_PARTICLES, Settings
 from capvis.studies.limits import check_limits, work_in
@@ -23,6 +24,7 @@ TRUSTED_VARIANCE = 0.5
 SAFE_VARIANCE = 0.15
 # With fewer particles, a run's own weights say too little about its variance.
 FEWEST_PARTICLES = 10
+_ORDERED_ABOVE = 3.0
 _ROUNDING = 1e-15
 
 
@@ -144,12 +146,15 @@ def trusted_variance(settings: Settings) -> float:
 
 def fewest_particles(settings: Settings) -> float:
     """Under this, runs can all miss what matters, and still have even weights."""
-    fugacity = settings.fugacity
-    if settings.method == "twisted":
-        # Far from fugacity 1, a twist's error sits in patterns too rare for a small swarm to meet.
-        return FEWEST_PARTICLES * max(fugacity, 1 / fugacity)
-    # A Gibbs chain sticks in one ordered pattern, however long it runs.
-    return math.inf if settings.method == "tree" and fugacity > 3 else FEWEST_PARTICLES
+    method, fugacity = settings.method, settings.fugacity
+    # Once lattices order, a Gibbs chain sticks in one pattern. So does a twist where 1s may stack:
+    # it is fitted to one arrangement of full and empty columns, and steers away from the others.
+    stacks = (1, 0) not in CONSTRAINTS[settings.constraint].neighbours
+    if fugacity > _ORDERED_ABOVE and (method == "tree" or (method == "twisted" and stacks)):
+        return math.inf
+    # Far from fugacity 1, a twist's error sits in patterns too rare for a small swarm to meet.
+    rarity = max(fugacity, 1 / fugacity) ** 3 if method == "twisted" else 1
+    return FEWEST_PARTICLES * min(rarity, 10_000)
 
 
 def _warnings(
@@ -189,4 +194,6 @@ def _too_few(settings: Settings, variance: float) -> str:
     if needed <= MAX_PARTICLES:
         return f"{problem}. Try N = {wording.round_up(needed):,} or more."
     other = "a wider strip" if settings.method == "twisted" else "the twisted method"
+    if needed == math.inf:
+        other = "the adapted method"
     return f"{problem}. No N within the limit may be enough; try {other}."

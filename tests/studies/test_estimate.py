@@ -47,6 +47,7 @@ def test_the_interval_holds_the_truth_in_90_to_99_per_cent_of_seeds(given):
         {"size": 64, "particles": 100, "fugacity": 8},
         {"size": 4, "particles": 2},
         {"size": (65, 7), "width": 4, "method": "tree", "constraint": "rwim", "fugacity": 100},
+        {"size": 7, "particles": 2000, "method": "twisted", "constraint": "rwim", "fugacity": 5},
         {"size": (99, 4), "particles": 300, "method": "twisted", "fugacity": 0.01},
     ],
     ids=str,

@@ -10,13 +10,8 @@ from capvis.engine.trellis import widest
 from capvis.parsing import SettingError
 from capvis.settings import MAX_WIDTH, Lattice, Settings
 from capvis.studies.cost import run_seconds, set_up_seconds
-from capvis.studies.estimate import (
-    SAFE_VARIANCE,
-    TRUSTED_VARIANCE,
-    fewest_particles,
-    trusted_variance,
-)
 from capvis.studies.runs import compile_kernels, prepare, run_all, run_batch
+from capvis.studies.trust import SAFE_VARIANCE, TRUSTED_VARIANCE, fewest_particles, trusted_variance
 from capvis.studies.work import Work
 
 _GLANCE_ROWS = 24

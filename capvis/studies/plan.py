@@ -8,9 +8,9 @@ from capvis import wording
 from capvis.engine.lanes import LANES
 from capvis.settings import MAX_PARTICLES, MAX_RUNS, PlanSettings, Settings
 from capvis.studies.cost import predict_seconds, run_seconds
-from capvis.studies.estimate import fewest_particles
 from capvis.studies.limits import MAX_BYTES, MAX_WORK, bytes_per_run, check_limits, runs_at_once
 from capvis.studies.pilot import Profile, survey
+from capvis.studies.trust import fewest_particles
 from capvis.studies.work import Work
 
 # The others never win, so they are piloted only on request.

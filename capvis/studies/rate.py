@@ -25,14 +25,9 @@ from capvis.engine.smc import ParticleSampler
 from capvis.engine.streams import Purpose, generator, stream
 from capvis.settings import RateSettings
 from capvis.studies.cost import predict_seconds, set_up_seconds
-from capvis.studies.estimate import (
-    FEWEST_PARTICLES,
-    TRUSTED_VARIANCE,
-    Estimate,
-    interval_around,
-    run_estimate,
-)
+from capvis.studies.estimate import Estimate, interval_around, run_estimate
 from capvis.studies.limits import check_limits, check_work, runs_at_once
+from capvis.studies.trust import FEWEST_PARTICLES, TRUSTED_VARIANCE
 from capvis.studies.work import Work
 
 _CELLS_PER_BATCH = 15_000

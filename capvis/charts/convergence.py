@@ -66,6 +66,8 @@ def error_against_particles(result: Exploration) -> Chart:
     reading = "On these log axes, 100 times the particles should give a tenth of the error."
     if result.reference.capacity is None:
         reading += " With no true value, this is the spread between runs."
+    if any(any(each.died_in_column) for each in result.ladder):
+        reading += " An N at which any run died has no point."
     if result.answer and result.answer.exact:
         reading = "One strip covers the lattice, so there is no error to draw."
     return curves("error", look, parts, reading)

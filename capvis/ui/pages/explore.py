@@ -46,12 +46,15 @@ _CHARTS = (
 
 def show() -> None:
     form = Form("explore", CONTROLS)
+    meaning = "is the capacity: the bits that a cell can carry"
+    if form["fugacity"] != 1:
+        meaning = "is no capacity here: the fugacity weighs each lattice by its number of 1s"
     side, main = layout.panes(
         "How many bits fit in a constrained grid?",
         "Some storage media cannot hold every pattern: here, two 1s may not be "
         f"{CONSTRAINTS[form['constraint']].rule}. Sequential Monte Carlo (SMC) counts the valid "
-        "M×M lattices, Z, by growing N of them column by column, and log₂ Z per cell is the "
-        "capacity: the bits that a cell can carry.",
+        "M×M lattices, Z, by growing N of them column by column, and log₂ Z per cell "
+        f"{meaning}.",
     )
     with side:
         st.menu_button(

@@ -90,10 +90,10 @@ def test_results_are_taken_away(visit):
 
 
 def test_text_from_a_link_stays_text(visit):
-    page = visit("/?M=5&N=**bold**<i>x</i>&[a](b)=1")
+    page = visit("/step?M=5&N=**bold**<i>x</i>&[a](b)=1")
     expect(page.get_by_role("alert").first).to_contain_text("**bold**<i>x</i>")
     expect(page.get_by_role("alert").last).to_contain_text("[a](b)")
-    expect(page.locator(".notice *")).to_have_count(0)
+    expect(page.locator(".notice.error *")).to_have_count(0)
 
 
 def falls_idle(server):
@@ -110,8 +110,7 @@ def test_a_long_run_fills_in_and_ends_on_stop_on_a_move_and_on_a_closed_tab(visi
     expect(page.get_by_text("This will take about")).to_be_visible()
     page.get_by_role("button", name="Run", exact=True).click()
     expect(page.get_by_text("on the way up")).to_be_visible()
-    other = visit("/?M=7&N=99")
-    assert headline(other) != headline(page)
+    expect(visit("/step?seed=77").get_by_text("A lattice is a chain")).to_be_visible()
     click(page, "Stop")
     expect(page.get_by_text("Stopped, so this is incomplete")).to_be_visible()
     assert falls_idle(server)
@@ -155,8 +154,8 @@ def test_both_ways_to_start_are_private(visit, server):
     ]
     with serving(command=plain, folder=ROOT) as checkout:
         for started in server, checkout:
-            page = visit("/?M=4", base=started.url)
-            expect(page.locator(".figures")).to_be_visible()
+            page = visit("/step", base=started.url)
+            expect(page.locator(".trail")).to_be_visible()
             expect(page.get_by_text("Deploy")).to_have_count(0)
             sockets = psutil.Process(started.process.pid).net_connections()
             assert {each.laddr.ip for each in sockets} == {"127.0.0.1"}

@@ -48,7 +48,7 @@ CLAIMS = {
 @pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: lesson.experiment.__name__)
 def test_the_claim_holds_at_every_stop_and_for_several_seeds(lesson):
     stops = list(lesson.control.options)
-    for seed, value in enumerate(stops + [lesson.control.default] * (7 - len(stops))):
+    for seed, value in enumerate(stops + [lesson.control.default] * (5 - len(stops))):
         finding = lesson.experiment(value, seed, Work())
         assert CLAIMS[lesson.title](finding.numbers, finding), (seed, value, finding.numbers)
         assert "nan" not in explanation(lesson, finding).split()

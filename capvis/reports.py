@@ -29,7 +29,7 @@ def _measured(
         rows[name] += " (exact: one strip covers the lattice)"
     elif stderr and interval:
         rows["Standard error"] = wording.rough(stderr)
-        rows["95% interval"] = " to ".join(wording.to_precision(end, stderr) for end in interval)
+        rows["95% interval"] = wording.span(interval, stderr)
     return rows
 
 

@@ -12,8 +12,12 @@ def decimals_for(error: float | None) -> int:
     return min(12, max(2, 1 - math.floor(math.log10(error)))) if error > 0 else 12
 
 
-def to_precision(value: float, error: float | None) -> str:
-    return f"{value:.{decimals_for(error)}f}"
+def to_precision(value: float | None, error: float | None) -> str:
+    return "none" if value is None else f"{value:.{decimals_for(error)}f}"
+
+
+def span(interval: tuple[float, float], error: float | None) -> str:
+    return " to ".join(to_precision(end, error) for end in interval)
 
 
 def superscript(number: int) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from capvis import wording
-from capvis.charts.curves import Axis, Chart, Look, Series, curves, truth
+from capvis.charts.curves import Axis, Chart, Look, Series, curves, truth, with_intervals
 from capvis.charts.style import METHOD_COLOURS
 from capvis.settings import Lattice
 from capvis.studies.convergence import Exploration
@@ -25,14 +25,7 @@ def value_axis(lattice: Lattice) -> Axis:
 
 
 def estimates_part(name: str, x: list[Any], estimates: tuple[Estimate, ...]) -> dict[str, Any]:
-    ends = [each.interval or (None, None) for each in estimates]
-    return {
-        "series": name,
-        "x": x,
-        "y": [each.capacity for each in estimates],
-        "low": [low for low, _ in ends],
-        "high": [high for _, high in ends],
-    }
+    return with_intervals(name, x, [each.capacity for each in estimates], estimates)
 
 
 def _own(result: Exploration, name: str, kind: Any = "points") -> Series:

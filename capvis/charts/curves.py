@@ -4,7 +4,7 @@ A chart's Vega-Lite spec depends only on its `Look`, so Altair builds it once, a
 in new data without a flicker.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple
@@ -79,6 +79,15 @@ def curves(name: str, look: Look, parts: Iterable[dict[str, Any]], reading: str)
             drawable, values, np.nan
         )
     return Chart(name, _spec(look), pd.DataFrame(columns), reading)
+
+
+def with_intervals(
+    name: str, x: Sequence[Any], y: list[Any], results: Sequence[Any]
+) -> dict[str, Any]:
+    """A part for `curves`, whose spread is each result's `interval`, where it has one."""
+    ends = [each.interval or (None, None) for each in results]
+    low, high = [low for low, _ in ends], [high for _, high in ends]
+    return {"series": name, "x": x, "y": y, "low": low, "high": high}
 
 
 def finished(chart: Any, title: str, height: int) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from capvis.charts.curves import Axis, Chart, Look, Series, curves, truth
+from capvis.charts.curves import Axis, Chart, Look, Series, curves, truth, with_intervals
 from capvis.charts.style import MARK, METHOD_COLOURS, TRUTH
 from capvis.studies.rate import Rate, unconstrained_rate
 
@@ -29,16 +29,8 @@ def rate_against_snr(
         series.append(_NOISELESS)
         parts.append({"series": _NOISELESS.name, "x": grid[[0, -1]], "y": capacity})
     for name, rates in (_CURVE.name, curve), (_CHOSEN.name, [chosen]):
-        ends = [each.interval or (None, None) for each in rates]
-        parts.append(
-            {
-                "series": name,
-                "x": [each.settings.snr_db for each in rates],
-                "y": [each.rate for each in rates],
-                "low": [low for low, _ in ends],
-                "high": [high for _, high in ends],
-            }
-        )
+        levels = [each.settings.snr_db for each in rates]
+        parts.append(with_intervals(name, levels, [each.rate for each in rates], rates))
     x, y = Axis("snr_db", "SNR (dB)"), Axis("rate", "Rate (bits per cell)", "from zero")
     look = Look("Information rate against SNR", x, y, tuple(series), "bars", 400)
     reading = "Noise limits the rate on the left, and the constraint limits it on the right."

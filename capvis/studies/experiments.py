@@ -11,12 +11,12 @@ from capvis.engine.elementary import LN2
 from capvis.engine.lanes import LANES
 from capvis.engine.smc import ParticleSampler
 from capvis.engine.streams import Purpose, generator, stream
-from capvis.settings import MAX_WIDTH, SCHEMES, Lattice, Settings
+from capvis.settings import MAX_WIDTH, SCHEMES, Settings
 from capvis.studies.estimate import run_estimate
 from capvis.studies.family import Family, grow_family
 from capvis.studies.runs import prepare, run_all
 from capvis.studies.work import Work
-from capvis.truth.reference import compute_reference
+from capvis.truth.reference import hard_square_log2_z
 
 FUGACITIES = (1.0, 2.0, 3.0, 3.8, 5.0, 8.0, 20.0)
 _TOSSES = 100_000
@@ -52,7 +52,7 @@ def rarity(size: tuple[int, int], seed: int, work: Work) -> Finding:
     tossed = range(1, side + 1)
     valid = [int(np.sum(~rule.clashes(coins[:, :m, :m]).any(axis=(1, 2)))) for m in tossed]
     sides = range(1, 11)
-    shares = [2.0 ** (_log2_z(Lattice((m, m))) - m * m) for m in sides]
+    shares = [2.0 ** (hard_square_log2_z(m, m) - m * m) for m in sides]
     numbers = {
         "side": side,
         "tosses": _TOSSES,
@@ -109,7 +109,6 @@ def resampling(scheme: str, seed: int, work: Work) -> Finding:
         "ess_never": never.ess[-1],
         "ess_always": always.ess[-1],
         "ratio": (never.mse / always.mse) ** 0.5,
-        "dying": deaths[scheme].mean(),
         **{each: shares.mean() for each, shares in deaths.items()},
     }
     plots = (
@@ -192,17 +191,12 @@ def breakdown(fugacity: float, seed: int, work: Work) -> Finding:
     return Finding(settings, numbers, (plot,), None, lattice, found[fugacity].warnings)
 
 
-def _log2_z(lattice: Lattice) -> float:
-    log2_z = compute_reference(lattice).log2_z
-    assert log2_z is not None, "hard squares have a reference at every size"
-    return log2_z
-
-
 def _repeat(settings: Settings, work: Work) -> _Repeats:
     batches = run_all(prepare(settings, work.signals).model, settings, work)
     runs = sorted((timed for batch in batches for timed in batch), key=lambda timed: timed.number)
+    log2_z = np.array([timed.run.log2_z[-1] for timed in runs])
     return _Repeats(
-        (np.array([timed.run.log2_z[-1] for timed in runs]) - _log2_z(settings.lattice)) * LN2,
+        (log2_z - hard_square_log2_z(*settings.size)) * LN2,
         100 * np.mean([timed.run.ess for timed in runs], axis=0) / settings.particles,
         sum(timed.seconds for timed in runs),
     )

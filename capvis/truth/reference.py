@@ -74,6 +74,12 @@ def compute_reference(lattice: Lattice) -> Reference:
     return Reference(lattice, log2_z / lattice.cells, log2_z, counts.error, counts.method, None, ())
 
 
+def hard_square_log2_z(rows: int, columns: int) -> float:
+    log2_z = compute_reference(Lattice((rows, columns))).log2_z
+    assert log2_z is not None, "hard squares have a reference at every size"
+    return log2_z
+
+
 def log2_z_by_column(lattice: Lattice) -> Reals | None:
     """log2 Z of the first 1, 2, ... columns, or None where that is out of reach."""
     counts = _counts(CONSTRAINTS[lattice.constraint].offsets, lattice.fugacity, *lattice.size)

@@ -18,13 +18,10 @@ def answer(estimate: Estimate, reference: Reference, note: str = "") -> str:
     settings, capacity, truth = estimate.settings, estimate.capacity, reference.capacity
     error = None if capacity is None or truth is None else capacity - truth
     precision = 1e-9 if estimate.exact else estimate.stderr
-
-    def digits(value: float | None) -> str:
-        return "none" if value is None else wording.to_precision(value, precision)
-
+    estimated, true = (wording.to_precision(value, precision) for value in (capacity, truth))
     spread = "exact" if estimate.exact else "no interval"
     if estimate.interval and not estimate.exact:
-        spread = "95%: " + " to ".join(map(digits, estimate.interval))
+        spread = "95%: " + wording.span(estimate.interval, precision)
     doubt = f"to within {wording.rough(reference.error)}" if reference.error else "exact"
     # The standard error of log2 Z is about Z's relative error, so it says how many figures hold.
     sharp = precision is not None and precision * settings.cells < 0.1
@@ -33,8 +30,8 @@ def answer(estimate: Estimate, reference: Reference, note: str = "") -> str:
     )
     name = "Valid lattices Z" if settings.fugacity == 1 else "Weighted count Z"
     row = figures(
-        (f"{wording.quantity(settings.fugacity)}, estimated", digits(capacity), spread),
-        ("True value", digits(truth), "out of reach" if truth is None else doubt),
+        (f"{wording.quantity(settings.fugacity)}, estimated", estimated, spread),
+        ("True value", true, "out of reach" if truth is None else doubt),
         (
             "Error",
             "none" if error is None else wording.rough(0 if estimate.exact else error),

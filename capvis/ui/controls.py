@@ -55,9 +55,9 @@ def squares(*sides: int) -> list[tuple[int, int]]:
     return [(side, side) for side in sides]
 
 
-def decades(count: int, leads: tuple[float, ...] = (1, 2, 5)) -> list[int]:
+def decades(count: int) -> list[int]:
     return sorted(
-        {round(lead * 10**power) for power in range(count) for lead in leads} | {10**count}
+        {lead * 10**power for power in range(count) for lead in (1, 2, 3, 5)} | {10**count}
     )
 
 
@@ -76,14 +76,14 @@ SIZE = Control(
 )  # fmt: skip
 PARTICLES = Control(
     "particles", "N", "Particles N", 1000, PARSERS["particles"], "slider",
-    decades(6, (1, 2, 3, 5)), "{:,}".format,
+    decades(6), "{:,}".format,
 )  # fmt: skip
 WIDTH = Control(
     "width", "W", "Strip width W", 1, PARSERS["width"], "slider", range(1, MAX_WIDTH + 1),
     help="How many columns each step adds. Wider strips need fewer steps, but each costs more.",
 )  # fmt: skip
 RUNS = Control(
-    "runs", "runs", "Runs", 10, Whole("runs", 1, MAX_RUNS), "slider", decades(2, (1, 2, 3, 5)),
+    "runs", "runs", "Runs", 10, Whole("runs", 1, MAX_RUNS), "slider", decades(2),
     help="Independent repeats. Their spread gives the error bar.",
 )  # fmt: skip
 SEED = Control("seed", "seed", "Seed", 1, PARSERS["seed"], "text")

@@ -159,7 +159,7 @@ _WIDGETS: dict[str, Callable[..., Any]] = {
 
 
 def link_for(controls: Iterable[Control], values: dict[str, Any]) -> dict[str, str]:
-    return {c.link: _as_text(values[c.name]) for c in controls if c.name in values}
+    return {c.link: _as_text(values[c.name]) for c in controls}
 
 
 def _as_text(value: Any) -> str:

@@ -81,7 +81,7 @@ def _results(settings: Settings) -> None:
     check_limits(settings)
     check_fits(settings, repeat)
     status, headline = st.empty(), Place()
-    wide, narrow = st.container(key="top-row").columns([3, 2], gap="medium")
+    wide, narrow = st.columns([3, 2], gap="medium")
     places = [Slot(wide), *slots(3, least_width=260)]
     family = FamilyView(Slot(narrow))
 

@@ -127,13 +127,11 @@ def _draw_transmission(places: list[Slot], shown: Transmission, settings: RateSe
 
 
 def _headline(rate: Rate, capacity: float | None) -> str:
-    def digits(value: float | None) -> str:
-        return "none" if value is None else wording.to_precision(value, rate.stderr)
-
-    spread = "95%: " + " to ".join(map(digits, rate.interval)) if rate.interval else "no interval"
+    estimated, noiseless = (wording.to_precision(v, rate.stderr) for v in (rate.rate, capacity))
+    spread = "95%: " + wording.span(rate.interval, rate.stderr) if rate.interval else "no interval"
     row = layout.figures(
-        (f"Rate at {rate.settings.snr_db:g} dB", digits(rate.rate), spread),
-        ("Noiseless capacity", digits(capacity), "bits per cell" if capacity else "out of reach"),
+        (f"Rate at {rate.settings.snr_db:g} dB", estimated, spread),
+        ("Noiseless capacity", noiseless, "bits per cell" if capacity else "out of reach"),
         ("Time", wording.duration(rate.seconds), wording.several(rate.settings.outputs, "output")),
     )
     return row + layout.notices(rate.warnings, "warning")

@@ -85,7 +85,7 @@ def _buttons(form: Form, timeline: list[Moment]) -> bool:
 
     phase = narration.PHASES[timeline[now].phase]
     skip = next((i for i in range(now, last) if narration.PHASES[timeline[i].phase] != phase), last)
-    with st.container(horizontal=True, gap="xsmall", key="stepper"):
+    with st.container(horizontal=True, gap="xsmall"):
         st.button("Back", shortcut="Left", on_click=go, args=(now - 1,), disabled=now == 0)
         st.button(
             "Next",

@@ -10,7 +10,7 @@ SHOTS = {
     "explore": ("/?M=30&N=5000", 1085, None),
     "genealogy": ("/?M=40&N=12&seed=2", 2000, ".st-key-genealogy-row"),
     "step": ("/step?step=11", 680, None),
-    "compare": ("/compare?M=30&budget=2.5", 900, None),
+    "compare": ("/compare?M=30&budget=2.5", 950, None),
 }
 
 

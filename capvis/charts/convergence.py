@@ -103,5 +103,5 @@ def distinct_ancestors(family: Family) -> Chart:
     y = Axis("ancestors", "Distinct ancestors", "log")
     look = Look("Ancestors of the final particles", COLUMN, y, (series,))
     parts = [{"series": series.name, "x": family.columns, "y": family.distinct}]
-    reading = "Counted over all N particles. Read it from right to left: lines can only merge."
+    reading = "Counted over the whole run. Read it from right to left: lines can only merge."
     return curves("ancestors", look, parts, reading)

@@ -113,7 +113,9 @@ def encode(channel: Any, axis: Axis) -> Any:
     else:
         zero = axis.scale == "from zero"
         scale = alt.Scale(zero=zero, nice=zero, padding=0 if zero else 8)
-        ticks = alt.Axis(tickCount=5, tickMinStep=1 if axis.whole else alt.Undefined)
+        ticks = alt.Axis(tickCount=5)
+        if axis.whole:
+            ticks = alt.Axis(tickCount=5, tickMinStep=1, format="d")
     return channel(f"{axis.field}:Q", title=axis.title, scale=scale, axis=ticks)
 
 

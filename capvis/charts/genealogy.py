@@ -57,7 +57,7 @@ def genealogy(family: Family, chosen: int | None = None) -> go.Figure:
     axis: dict[str, Any] = {"fixedrange": True, "showgrid": False, "zeroline": False}
     axis["tickfont"] = {"size": FONT_SIZE - 1, "color": TRUTH}
     layout = {
-        "margin": {"l": 0, "r": 8, "t": 40, "b": 96},
+        "margin": {"l": 64, "r": 8, "t": 40, "b": 96},
         "xaxis": axis | _scale("Column", left, right, columns[-1]),
         "yaxis": axis | _scale("Particle", 0.5 - 0.03 * count, 0.5 + 1.06 * count, count),
         "hovermode": "closest",
@@ -91,7 +91,7 @@ def _scale(title: str, low: float, high: float, largest: int) -> dict[str, Any]:
     step = next(s for p in range(7) for s in (10**p, 2 * 10**p, 5 * 10**p) if largest / s <= 7)
     font = {"size": FONT_SIZE, "color": TRUTH}
     return {
-        "title": {"text": title, "font": font, "standoff": 6},
+        "title": {"text": title, "font": font, "standoff": 12},
         "range": [low, high],
         "dtick": step,
     }

@@ -28,6 +28,9 @@ def answer(estimate: Estimate, reference: Reference, note: str = "") -> str:
     count = (
         "none" if capacity is None else wording.count(capacity * settings.cells, 3 if sharp else 1)
     )
+    standing = "estimated"
+    if estimate.exact and reference.count is not None and reference.count < 1e7:
+        count, standing = f"{2 ** estimate.log2_z[0]:,.0f}", "exact"
     name = "Valid lattices Z" if settings.fugacity == 1 else "Weighted count Z"
     row = figures(
         (f"{wording.quantity(settings.fugacity)}, estimated", estimated, spread),
@@ -37,7 +40,7 @@ def answer(estimate: Estimate, reference: Reference, note: str = "") -> str:
             "none" if error is None else wording.rough(0 if estimate.exact else error),
             "bits per cell",
         ),
-        (name, count, "estimated"),
+        (name, count, standing),
         ("Time", wording.duration(estimate.seconds), wording.several(settings.runs, "run")),
     )
     if note:
@@ -70,7 +73,7 @@ def take_away(result: Any, function: str, name: str, **files: tuple[str, Callabl
                 icon=":material/download:",
             )  # fmt: skip
     st.caption(
-        "The address bar holds every setting, so the link replays this page. Hover over a chart to "
+        "The link in the address bar replays this page. Hover over a chart to "
         "save it as an image. These give the same numbers in Python and in a terminal:"
     )
     show_calls(function, name, result.settings)

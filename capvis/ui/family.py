@@ -27,16 +27,15 @@ class FamilyView:
         self._drawn = False
 
     def draw(self, family: Family | None, settings: Settings) -> None:
-        if self._drawn:
-            return
-        self._heading.draw("header", "Inside the first run", anchor=False)
-        if family is None:
-            self._blank("No lattices yet.", self._tree, self._ancestors)
+        # Until the run arrives, the last one's pictures stay, and Streamlit dims them.
+        if self._drawn or family is None:
             return
         self._drawn = True
+        self._heading.draw("header", "Inside the first run", anchor=False)
         chosen = self._choice(family)
         if family.died:
-            self._blank(f"Every particle of the first run died at column {family.columns[-1]}.")
+            for slot in self._lead, self._chosen, self._samples, self._occupancy:
+                slot.note(f"Every particle of the first run died at column {family.columns[-1]}.")
             self._ancestors.note("No particle is left to have ancestors.")
         else:
             self._draw_samples(family)
@@ -45,18 +44,14 @@ class FamilyView:
             self._ancestors.offer_data()
             self._occupancy.figure(
                 "occupancy", shares("Mean occupancy", family.occupancy, settings.method),
-                "The weighted share of particles with a 1 there. It is noisier on the left, where "
-                "they have fewer ancestors.", 300,
+                "The weighted share of particles with a 1 there. It is noisier wherever they "
+                "have few ancestors.", 300,
             )  # fmt: skip
         # Last, because a browser is slowest to draw it.
         self._tree.figure(
             "genealogy", genealogy(family, chosen), _tree_reading(family, settings), 460,
             on_select=lambda: _clicked(family), selection_mode="points",
         )  # fmt: skip
-
-    def _blank(self, text: str, *more: Slot) -> None:
-        for slot in self._lead, self._chosen, self._samples, self._occupancy, *more:
-            slot.note(text)
 
     def _choice(self, family: Family) -> int:
         if (

@@ -39,6 +39,7 @@ def test_each_slider_changes_the_numbers_the_charts_and_the_link(visit):
         ".st-key-explore-width-slider",
     ):
         expect(page.locator(part).first).to_be_in_viewport(ratio=1)
+    expect(page.locator(".figures, svg.marks")).to_have_count(9)
     page.evaluate(COUNT_FLICKERS)
     for label in "Lattice size M", "Particles N", "Strip width W":
         number, before = headline(page), pictures(page)

@@ -30,7 +30,7 @@ bench-%: benchmarks/%.py .venv/dev.stamp
 	$(BIN)/python -m benchmarks.$*
 
 screenshots: .venv/dev.stamp
-	$(BIN)/python -m benchmarks.screenshots
+	$(BIN)/python -m tools.screenshots
 
 # An environment that an old or vanished Python left behind is built again.
 .venv/run.stamp: requirements.txt constraints.txt pyproject.toml $(BIN)/python

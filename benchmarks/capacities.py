@@ -11,8 +11,8 @@ import time
 import click
 
 import capvis
-from capvis import wording
 from capvis.constraints import NAMED, constraint_for
+from capvis.text import formatting
 from capvis.truth import contraction
 
 SHORT, LONG = 54, 60
@@ -46,14 +46,14 @@ def main(names: tuple[str, ...], seeds: int, particles: int) -> None:
     for name in names or NAMED:
         start = time.process_time()
         result = capvis.capacity(name, seed=1)
-        row = [name, wording.plus_minus(result.capacity, result.error)]
-        row += [wording.duration(time.process_time() - start), " ".join(result.warnings)]
+        row = [name, formatting.plus_minus(result.capacity, result.error)]
+        row += [formatting.duration(time.process_time() - start), " ".join(result.warnings)]
         if check := by_contraction(name):
             truth, gap = check
             tries = [capvis.capacity(name, particles=particles, seed=n) for n in range(seeds)]
             trusted = [each for each in tries if not each.warnings]
             held = [abs(each.capacity - truth) <= each.error + ROUNDING for each in trusted]
-            row.append(wording.plus_minus(truth, max(gap, ROUNDING)))
+            row.append(formatting.plus_minus(truth, max(gap, ROUNDING)))
             row += map(str, (seeds - len(held), sum(held), len(held) - sum(held)))
         print(f"| {' | '.join(row)} |", flush=True)
 

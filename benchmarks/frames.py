@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import Page
 
-from benchmarks.driving import chromium, serving, settle
 from capvis.player.movie import make_movie
 from capvis.player.recording import record
 from capvis.running.work import Work
 from capvis.settings import Settings
+from tools.browser import chromium, serving, settle
 
 OVERVIEWS = {
     "M = 30, N = 200": Settings((30, 30), particles=200),

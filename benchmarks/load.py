@@ -12,8 +12,8 @@ from contextlib import suppress
 import numpy as np
 import psutil
 
-from benchmarks.driving import Server, serving
-from benchmarks.visitor import Visitor, visitor
+from tools.browser import Server, serving
+from tools.websocket_client import Visitor, visitor
 
 VISITORS = 100
 PAUSE_SECONDS = 10

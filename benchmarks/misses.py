@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 import capvis
-from benchmarks.random_channels import random_channels
 from capvis.constraints import NAMED
 from capvis.engine.signals import new_signals
 from capvis.methods import SMC_METHODS
 from capvis.running.runs import prepare, run_batch
 from capvis.settings import Lattice, Settings
 from capvis.studies.estimate import Estimate, outcome_of, summarise
+from tools.random_constraints import random_channels
 
 SETS = 100
 PARTICLES = (10, 100, 1000)

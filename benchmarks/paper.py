@@ -3,11 +3,11 @@
 import numpy as np
 
 import capvis
-from capvis import wording
 from capvis.charts.comparison import entrant_name
 from capvis.running.work import Work
 from capvis.settings import Settings
 from capvis.studies.race import leads, race
+from capvis.text import formatting
 
 
 def errors(size: int, particles: int, runs: int) -> np.ndarray:
@@ -17,7 +17,7 @@ def errors(size: int, particles: int, runs: int) -> np.ndarray:
 
 def main() -> None:
     result = capvis.estimate(10, 20_000, seed=1)
-    print("C_10:", wording.plus_minus(result.capacity, result.stderr))
+    print("C_10:", formatting.plus_minus(result.capacity, result.stderr))
     counts = [100, 300, 1000, 3000, 10_000]
     slope = np.polyfit(
         np.log(counts), [np.log(np.mean(errors(10, n, 2000) ** 2)) for n in counts], 1
@@ -42,7 +42,8 @@ def main() -> None:
         for lead in leads(last):
             print(
                 f"M = {size}: {entrant_name(lead.winner)} beats {entrant_name(lead.other)} "
-                f"{wording.rough(lead.ratio)} times, at up to {wording.duration(lead.seconds)}"
+                f"{formatting.rounded(lead.ratio)} times, at up to "
+                f"{formatting.duration(lead.seconds)}"
             )
 
 

@@ -5,8 +5,8 @@ from statistics import median
 
 import psutil
 
-from benchmarks.driving import Server, chromium, serving, settle
-from benchmarks.visitor import visitor
+from tools.browser import Server, chromium, serving, settle
+from tools.websocket_client import visitor
 
 _NEAR_THE_OPENING = (*range(23, 30), *range(31, 38))
 # Resolves with the milliseconds until the answer, the player and the plot have each changed, and

@@ -11,11 +11,11 @@ from pathlib import Path
 import numpy as np
 
 import capvis
-from capvis import wording
 from capvis.running.runs import prepare
 from capvis.running.work import Work
 from capvis.settings import RateSettings, Settings
 from capvis.studies.rate import rate_curve
+from capvis.text import formatting
 
 SIZE, PARTICLES = 60, 20_000
 # Runs of about a tenth of a second, and enough of them to know an error to about a seventh.
@@ -90,7 +90,7 @@ def table(python: str) -> None:
     for name, taken, particles, found in rows:
         print(
             f"| {name} | {1e9 * taken / PARTICLES / SIZE**2:.2f} | {seconds['peer'] / taken:.1f}× "
-            f"| {particles:,} | {wording.rough(found)} | {wording.rough(error / found)} |"
+            f"| {particles:,} | {formatting.rounded(found)} | {formatting.rounded(error / found)} |"
         )
 
 
@@ -107,7 +107,7 @@ def other_constraints(python: str) -> None:
                 SIZE, EQUAL_PARTICLES, runs=RUNS, seed=1, method=method, constraint=name
             )
             errors.append(np.sqrt(np.mean((result.log2_z / SIZE**2 - truth.capacity) ** 2)))
-        figures = map(wording.rough, (*errors, (errors[0] / errors[1]) ** 2, truth.error))
+        figures = map(formatting.rounded, (*errors, (errors[0] / errors[1]) ** 2, truth.error))
         print(f"| `{name}` | {seconds['peer'] / seconds[name]:.1f}× | {' | '.join(figures)} |")
 
 
@@ -125,7 +125,7 @@ def scaling() -> None:
     for name in larger:
         print(f"{name}: {seconds[name] / (seconds[1] / 10):.1f} times the time")
     size = int(subprocess.check_output([sys.executable, "-c", _MEMORY]))
-    print(f"M = 60, N = 200,000, on all cores: {wording.memory(size)} above start-up")
+    print(f"M = 60, N = 200,000, on all cores: {formatting.memory(size)} above start-up")
 
 
 def noisy_curve() -> None:

@@ -18,7 +18,6 @@ from tqdm import tqdm
 from capvis import __version__
 from capvis.output.records import to_json
 from capvis.parsing import SettingError
-from capvis.printing import ascii_only
 from capvis.settings import (
     SETTINGS,
     WORKERS,
@@ -29,6 +28,7 @@ from capvis.settings import (
     Setting,
     Settings,
 )
+from capvis.text.terminal import ascii_only
 from capvis.ui import launch
 
 if TYPE_CHECKING:

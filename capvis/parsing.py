@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from capvis.printing import ascii_only
+from capvis.text.terminal import ascii_only
 
 _NUMBER = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]{1,4})?) ?([km]?)")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([, _'])[0-9]{3}(?:\1[0-9]{3})*")

@@ -10,8 +10,8 @@ from tests.support import ROOT
 
 # Data flows down this list, and imports point up it.
 ORDER = [
-    "wording blas",
-    "printing",
+    "arrays blas",
+    "text",
     "parsing",
     "constraints methods",
     "settings",

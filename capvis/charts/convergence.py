@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from capvis import wording
 from capvis.charts.curves import Axis, Chart, ChartDesign, Series, curves, truth, with_intervals
 from capvis.charts.style import METHOD_COLOURS
 from capvis.settings import Lattice, Settings
 from capvis.studies.estimate import Estimate, log2_mean, run_error
 from capvis.studies.exploration import Exploration
+from capvis.text import formatting
 
 PARTICLES = Axis("particles", "Particles N", "log")
 COLUMN = Axis("column", "Column", whole=True)
@@ -21,7 +21,7 @@ _FAINT_RUNS = 10
 def value_axis(lattice: Lattice) -> Axis:
     if lattice.fugacity == 1:
         return Axis("capacity", "Capacity (bits per cell)")
-    return Axis("log2_z_per_cell", wording.quantity(lattice.fugacity))
+    return Axis("log2_z_per_cell", formatting.quantity_name(lattice.fugacity))
 
 
 def estimates_part(name: str, x: list[Any], estimates: tuple[Estimate, ...]) -> dict[str, Any]:

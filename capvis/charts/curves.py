@@ -13,10 +13,10 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from capvis import wording
 from capvis.charts.style import FONT_SIZE, TRUTH
+from capvis.text import formatting
 
-_POWERS = [wording.superscript(power) for power in range(-40, 41)]
+_POWERS = [formatting.superscript(power) for power in range(-40, 41)]
 _EXPONENT = "floor(log(datum.value) / LN10 + 1e-9)"
 _MANTISSA = f"round(datum.value / pow(10, {_EXPONENT}))"
 _LOG_LABEL = (

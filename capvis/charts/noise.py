@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from capvis import wording
 from capvis.charts.curves import Axis, Chart, ChartDesign, Series, curves, truth, with_intervals
 from capvis.charts.heatmaps import shares, signal
 from capvis.charts.style import MARK, METHOD_COLOURS, TRUTH
 from capvis.studies.rate import Rate, Transmission, noiseless_rate, unconstrained_rate
+from capvis.text import formatting
 
 _METHOD = "twisted"
 _CURVE = Series("with the constraint", METHOD_COLOURS[_METHOD])
@@ -53,6 +53,6 @@ def rate_against_snr(curve: Sequence[Rate], chosen: Rate | None, snrs_db: Sequen
     series = _CURVE, _CHOSEN, _UNCONSTRAINED, _NOISELESS
     design = ChartDesign("The rate at each strength of signal", x, y, series, "bars", 270)
     reading = "Noise limits the rate on the left, and the constraint limits it on the right."
-    if doubted := [wording.decibels(each.settings.snr_db) for each in curve if each.warnings]:
+    if doubted := [formatting.decibels(each.settings.snr_db) for each in curve if each.warnings]:
         reading += f" The error bars at {', '.join(doubted)} are in doubt: move there to see why."
     return curves("rate", design, parts, reading)

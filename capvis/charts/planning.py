@@ -6,10 +6,10 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
-from capvis import wording
 from capvis.charts.curves import Chart, finished
 from capvis.charts.style import EMPTY_CELL, MARK, METHOD_COLOURS, TRUTH
 from capvis.studies.plan import Plan, alternatives
+from capvis.text import formatting
 
 _COUNT = "datum.value >= 1000 ? format(datum.value, '~s') : datum.value"
 # Cells are opaque and pale, so that one ink serves the light and dark themes.
@@ -26,7 +26,7 @@ def error_map(plan: Plan) -> Chart:
 
 
 def plan_title(plan: Plan) -> str:
-    return f"Standard error and time: {plan.method}, {wording.several(plan.runs or 0, 'run')}"
+    return f"Standard error and time: {plan.method}, {formatting.plural(plan.runs or 0, 'run')}"
 
 
 def plan_reading(plan: Plan) -> str:
@@ -44,7 +44,7 @@ def plan_data(plan: Plan) -> pd.DataFrame:
 
 def _brief(seconds: float) -> str:
     """To fit a cell on a phone."""
-    number, unit = wording.duration(max(seconds, 1e-3)).rsplit(" ", 1)
+    number, unit = formatting.duration(max(seconds, 1e-3)).rsplit(" ", 1)
     return f"{number.removesuffix('.0')} {unit if unit in ('ms', 'min') else unit[0]}"
 
 

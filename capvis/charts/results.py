@@ -7,18 +7,18 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from capvis import wording
 from capvis.charts.convergence import COLUMN, ESS, value_axis
 from capvis.charts.curves import Axis, encode
 from capvis.charts.planning import error_grid, plan_data, plan_reading, plan_title
 from capvis.charts.sizes import towards_the_limit
 from capvis.charts.style import METHOD_COLOURS, TRUTH
-from capvis.printing import typeset
 from capvis.settings import Lattice
 from capvis.studies.capacity import Capacity
 from capvis.studies.estimate import Estimate
 from capvis.studies.plan import Plan
 from capvis.studies.trace import Trace, ess_by_column
+from capvis.text import formatting
+from capvis.text.terminal import typeset
 from capvis.truth.reference import compute_reference, log2_z_by_column
 
 _WIDTH = 520
@@ -107,8 +107,8 @@ def _plan(result: Plan) -> alt.TopLevelMixin:
 @plot.register
 def _capacity(result: Capacity) -> alt.TopLevelMixin:
     drawn, settings = towards_the_limit(result), result.settings
-    value = wording.plus_minus(result.capacity, result.error)
-    channel = f"{wording.channel(settings.constraint, settings.fugacity)}: {value}"
+    value = formatting.plus_minus(result.capacity, result.error)
+    channel = f"{formatting.channel_name(settings.constraint, settings.fugacity)}: {value}"
     title = _heading(drawn.spec["title"], channel, drawn.reading, *result.warnings)
     chart = alt.LayerChart.from_dict(drawn.spec | {"data": {"name": "rows"}})
     chart.data = drawn.data
@@ -118,7 +118,8 @@ def _capacity(result: Capacity) -> alt.TopLevelMixin:
 def _title(text: str, lattice: Lattice, *sentences: str) -> alt.Title:
     return _heading(
         text,
-        f"{wording.sides(lattice.size)}, {wording.channel(lattice.constraint, lattice.fugacity)}",
+        f"{formatting.dimensions(lattice.size)}, "
+        f"{formatting.channel_name(lattice.constraint, lattice.fugacity)}",
         *sentences,
     )
 

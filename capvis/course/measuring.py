@@ -8,6 +8,7 @@ import numpy as np
 from cachetools import LRUCache, cached
 from numpy.typing import NDArray
 
+from capvis.arrays import Reals
 from capvis.engine.genealogy import Genealogy
 from capvis.engine.model import Model
 from capvis.engine.simd.streams import Purpose, stream
@@ -18,8 +19,6 @@ from capvis.running.spreading import run_all
 from capvis.running.work import Work
 from capvis.settings import Settings
 from capvis.truth.reference import hard_square_log2_z
-
-Reals = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,6 +19,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from capvis.arrays import Words
 from capvis.constraints import Constraint
 from capvis.engine.simd.compiling import inlined
 from capvis.engine.simd.lanes import Lanes, full, load, store
@@ -27,7 +28,6 @@ from capvis.engine.simd.lanes import Lanes, full, load, store
 # strip's first.
 Cells = tuple[tuple[int, int, int], ...]
 Rules = NDArray[np.int64]
-Words = NDArray[np.uint64]
 
 # The columns of `Rules`, which has a row for each cell to test. LAST is 1 on a match's last cell.
 SHAPE, SOURCE, DOWN, BIT, LAST = range(5)

@@ -11,7 +11,8 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from capvis.engine.scratch import Words, unpack, words_for
+from capvis.arrays import Words
+from capvis.engine.scratch import unpack, words_for
 from capvis.engine.smc import Generation
 from capvis.settings import Settings
 

@@ -19,11 +19,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from capvis.arrays import Reals, Words
 from capvis.constraints import constraint_for
 from capvis.engine.border import Rules, clear, closing_rules, mark_matches
 from capvis.engine.kernels import filter_forward, sample_backward
 from capvis.engine.model import Model, plain_trellis
-from capvis.engine.scratch import Reals, Scratch, Words, new_scratch, words_for
+from capvis.engine.scratch import Scratch, new_scratch, words_for
 from capvis.engine.signals import Signals, add_to, is_set
 from capvis.engine.simd.compiling import kernel
 from capvis.engine.simd.lanes import LANES, aligned_zeros, load, padded, store

@@ -19,8 +19,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from capvis.arrays import Reals, Words
 from capvis.engine.model import PLACE_SHIFT, TARGET_SHIFT, Model, Tables
-from capvis.engine.scratch import Reals, Scratch, Words, choose_scale, draw_share, has_row, rescaled
+from capvis.engine.scratch import Scratch, choose_scale, draw_share, has_row, rescaled
 from capvis.engine.shortcuts import count_columns, count_triples, draw_triples, unrank_columns
 from capvis.engine.simd.compiling import inlined, routine
 from capvis.engine.simd.lanes import LANES, Lanes, any_lane, full, gather, load, store, where

@@ -20,9 +20,9 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from capvis.arrays import Reals
 from capvis.constraints import constraint_for
 from capvis.engine.model import Twist
-from capvis.engine.scratch import Reals
 from capvis.engine.trellis import Trellis, build_trellis, trellis_for
 from capvis.settings import Settings
 

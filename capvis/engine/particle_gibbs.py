@@ -14,7 +14,8 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from capvis.engine.textbook import PSI, Bits, Reals, filter_forward, sample_backward
+from capvis.arrays import Reals
+from capvis.engine.textbook import PSI, Bits, filter_forward, sample_backward
 
 # Which particle is held to the kept lattice.
 KEPT = 0

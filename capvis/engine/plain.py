@@ -14,9 +14,8 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
+from capvis.arrays import Reals
 from capvis.constraints import Constraint
-
-Reals = NDArray[np.float64]
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from capvis.arrays import Reals
 from capvis.engine.simd.compiling import routine
 from capvis.engine.simd.lanes import LANES, full, load, store, where
 from capvis.engine.simd.vector_math import log, positions
@@ -23,7 +24,6 @@ SCHEME_NUMBERS = {
     "residual": RESIDUAL,
 }
 
-Reals = NDArray[np.float64]
 Indices = NDArray[np.int64]
 
 

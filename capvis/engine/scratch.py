@@ -11,14 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from capvis.arrays import Reals, Words
 from capvis.engine.model import Model, Tables
 from capvis.engine.simd.compiling import inlined
 from capvis.engine.simd.lanes import LANES, Lanes, aligned_zeros, load, reinterpret, store
 from capvis.engine.simd.streams import uniform
 from capvis.engine.simd.vector_math import EXPONENT_BITS, top_bit
-
-Words = NDArray[np.uint64]
-Reals = NDArray[np.float64]
 
 # Keeps a draw clear of the end of its range, which two orders of summing round differently.
 _JUST_UNDER_ONE = 1 - 2.0**-44

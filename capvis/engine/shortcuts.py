@@ -4,9 +4,10 @@ kernels.py counts and draws the strips of any trellis, by looking up each edge i
 are so small that their sums can stay in registers, which is much faster.
 """
 
+from capvis.arrays import Reals, Words
 from capvis.engine.border import clear
 from capvis.engine.model import Tables
-from capvis.engine.scratch import Reals, Scratch, Words, choose_scale, draw_share, has_row, rescaled
+from capvis.engine.scratch import Scratch, choose_scale, draw_share, has_row, rescaled
 from capvis.engine.simd.compiling import routine
 from capvis.engine.simd.lanes import Lanes, full, load, reinterpret, store, where
 from capvis.engine.simd.streams import uniform

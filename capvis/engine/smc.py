@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from capvis.arrays import Reals, Words
 from capvis.constraints import constraint_for
 from capvis.engine.model import Model
 from capvis.engine.resampling import SCHEME_NUMBERS
-from capvis.engine.scratch import Reals, Words, new_scratch, words_for
+from capvis.engine.scratch import new_scratch, words_for
 from capvis.engine.signals import Signals
 from capvis.engine.simd.lanes import LANES, aligned_zeros, padded
 from capvis.engine.simd.vector_math import LN2

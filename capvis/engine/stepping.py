@@ -18,11 +18,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from capvis.arrays import Reals, Words
 from capvis.engine.border import clear, mark_matches
 from capvis.engine.kernels import filter_forward, sample_backward
 from capvis.engine.model import Model, Tables
 from capvis.engine.resampling import resample
-from capvis.engine.scratch import Reals, Scratch, Words
+from capvis.engine.scratch import Scratch
 from capvis.engine.signals import Signals, add_to, is_set
 from capvis.engine.simd.compiling import inlined, kernel, routine
 from capvis.engine.simd.lanes import LANES, Lanes, any_lane, full, load, store, where

@@ -15,10 +15,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from capvis.arrays import Reals, Words
 from capvis.blas import one_thread
 from capvis.engine.model import Model, build_model
 from capvis.engine.motifs import Motifs
-from capvis.engine.scratch import Reals, Words, unpack
+from capvis.engine.scratch import unpack
 from capvis.engine.signals import Signals, new_signals
 from capvis.engine.simd.streams import Purpose, stream
 from capvis.engine.smc import ParticleSampler

@@ -1,12 +1,13 @@
 """Results as readable text, for the command line."""
 
-from capvis import wording
 from capvis.output.records import arguments, command
-from capvis.printing import ascii_only, report
 from capvis.studies.capacity import Capacity
 from capvis.studies.estimate import Estimate
 from capvis.studies.plan import Plan, recommended_settings
 from capvis.studies.rate import Rate
+from capvis.text import formatting
+from capvis.text.results import report
+from capvis.text.terminal import ascii_only
 from capvis.truth.reference import Reference
 
 
@@ -43,6 +44,6 @@ def sweep_report(results: list[Estimate]) -> str:
     lines = [f"Seed {results[0].settings.seed}; estimate ± standard error:"]
     width = max(map(len, names))
     for name, result in zip(names, results, strict=True):
-        lines.append(f"{name:<{width}}  {wording.plus_minus(result.capacity, result.stderr)}")
+        lines.append(f"{name:<{width}}  {formatting.plus_minus(result.capacity, result.stderr)}")
         lines += [f"  Warning: {text}" for text in result.warnings]
     return ascii_only("\n".join(lines))

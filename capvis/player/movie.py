@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from html import escape
 from pathlib import Path
 
-from capvis import wording
 from capvis.constraints import constraint_for
 from capvis.player import bundle
 from capvis.player.recording import Recording, record
 from capvis.running.work import Work
 from capvis.settings import Settings
+from capvis.text import formatting
 
 _PAGE = """<!doctype html>
 <html lang="en">
@@ -56,7 +56,7 @@ class Movie:
     def __repr__(self) -> str:
         settings = self.settings
         return (
-            f"<Movie of {wording.several(settings.particles, 'particle')} on "
+            f"<Movie of {formatting.plural(settings.particles, 'particle')} on "
             f"{settings.rows}x{settings.columns}, seed {settings.seed}: show it in a notebook, or "
             ".save('run.html')>"
         )
@@ -69,8 +69,8 @@ class Movie:
     def _page(self) -> str:
         settings = self.settings
         caption = (
-            f"Sequential Monte Carlo grows {wording.several(settings.particles, 'particle')}, each "
-            f"a {wording.sides(settings.size)} lattice in which "
+            f"Sequential Monte Carlo grows {formatting.plural(settings.particles, 'particle')}, "
+            f"each a {formatting.dimensions(settings.size)} lattice in which "
             f"{constraint_for(settings.constraint).rule}. {settings.traits.label}, "
             f"seed {settings.seed}."
         )

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from capvis import wording
 from capvis.player.stages import Moment, Stage
 from capvis.settings import Settings
+from capvis.text import formatting
 
 _SCHEMES = {
     "multinomial": "Each dot falls at random on the bar of weights",
@@ -132,7 +132,7 @@ def _resampling(stage: Stage, settings: Settings) -> str:
     thrown = sum(not draw.sure for draw in stage.draws)
     rest = "Nothing is left to chance"
     if thrown:
-        rest = f"Then {wording.several(thrown, 'dot')} fell at random on what was left over"
+        rest = f"Then {formatting.plural(thrown, 'dot')} fell at random on what was left over"
     return (
         f"A particle gets a sure copy (■) for each whole 1/{count} of the bar of weights that it "
         f"holds, {why}. {rest}. {outcome}"
@@ -146,8 +146,11 @@ def _update(stages: tuple[Stage, ...], step: int, settings: Settings) -> str:
             "Every weight is 0, so the estimated count Ẑ is 0 and the run ends. Such runs are "
             "part of the average that makes Ẑ right."
         )
-    before = wording.count(stages[step - 1].log2_z, 4) if step else "1"
-    mean, after = wording.rough(stage.weights.mean(), 4), wording.count(stage.log2_z, 4)
+    before = formatting.large_count(stages[step - 1].log2_z, 4) if step else "1"
+    mean, after = (
+        formatting.rounded(stage.weights.mean(), 4),
+        formatting.large_count(stage.log2_z, 4),
+    )
     end = " That was the last step." if step == settings.steps - 1 else ""
     return (
         "The mean weight estimates how many ways a lattice has to go on, so it multiplies the "

@@ -6,8 +6,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from capvis.arrays import Reals
 from capvis.constraints import constraint_for
-from capvis.engine.plain import Filtered, Reals, filter_forward
+from capvis.engine.plain import Filtered, filter_forward
 from capvis.engine.scratch import unpack
 from capvis.engine.smc import ParticleSampler
 from capvis.player.steps import Step, new_sampler, steps_of

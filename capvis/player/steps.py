@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from capvis.arrays import Reals
 from capvis.engine.model import Model
-from capvis.engine.scratch import Reals
 from capvis.engine.signals import Signals
 from capvis.engine.simd.streams import Purpose, stream
 from capvis.engine.smc import Generation, ParticleSampler

@@ -1,10 +1,10 @@
 """How much work and memory a study may ask for."""
 
-from capvis import wording
 from capvis.engine.scratch import words_for
 from capvis.parsing import SettingError
 from capvis.running.costs import cost_of
 from capvis.settings import Settings
+from capvis.text import formatting
 
 # In cells drawn: rows × columns × particles × runs. Hours for the fastest kernel.
 MAX_WORK = 2 * 10**13
@@ -28,18 +28,18 @@ def trace_bytes(settings: Settings) -> int:
 def check_work(work: int, factors: str) -> None:
     if work > MAX_WORK:
         raise SettingError(
-            f"{factors} is {wording.rough(work)}, past the work limit of "
-            f"{wording.rough(MAX_WORK)}. Lower one of them."
+            f"{factors} is {formatting.rounded(work)}, past the work limit of "
+            f"{formatting.rounded(MAX_WORK)}. Lower one of them."
         )
 
 
 def check_memory(needed: int, limit: int, settings: Settings, what: str) -> None:
     if needed > limit:
-        most = wording.rough(0.95 * settings.particles * limit / needed)
+        most = formatting.rounded(0.95 * settings.particles * limit / needed)
         raise SettingError(
             f"particles (N) must be at most about {most} for {what} of this size: "
-            f"{settings.particles:,} would need {wording.memory(needed)}, and the memory limit is "
-            f"{wording.memory(limit)}."
+            f"{settings.particles:,} would need {formatting.memory(needed)}, and the memory limit "
+            f"is {formatting.memory(limit)}."
         )
 
 

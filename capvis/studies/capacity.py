@@ -18,13 +18,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from capvis import wording
-from capvis.printing import Result
 from capvis.running.forecast import predict_seconds
 from capvis.running.limits import check_limits, work_in
 from capvis.running.work import Work
 from capvis.settings import CapacitySettings, Lattice, Settings
 from capvis.studies.estimate import Estimate, half_width, run_estimate
+from capvis.text import formatting
+from capvis.text.results import Result
 from capvis.truth.reference import impossible_size
 
 
@@ -76,17 +76,18 @@ class Capacity(Result):
     _final: bool = False
 
     def _rows(self) -> dict[str, str]:
-        settings, quantity = self.settings, wording.quantity(self.settings.fugacity)
-        rows = {"Lattice": f"infinite, {wording.channel(settings.constraint, settings.fugacity)}"}
-        rows[quantity] = wording.to_precision(self.capacity, self.error)
+        settings, quantity = self.settings, formatting.quantity_name(self.settings.fugacity)
+        channel = formatting.channel_name(settings.constraint, settings.fugacity)
+        rows = {"Lattice": f"infinite, {channel}"}
+        rows[quantity] = formatting.to_precision(self.capacity, self.error)
         if self.capacity is not None:
             rows[quantity] += " bits per cell"
         if self.error and self.interval:
-            rows["Error"] = f"{wording.rough(self.error)}, from sampling and finite size"
-            rows["95% interval"] = wording.span(self.interval, self.error)
+            rows["Error"] = f"{formatting.rounded(self.error)}, from sampling and finite size"
+            rows["95% interval"] = formatting.interval(self.interval, self.error)
         return rows | {
             "Sampler": f"twisted, N = {settings.particles:,}, seed {settings.seed}",
-            "Time": wording.duration(self.seconds),
+            "Time": formatting.duration(self.seconds),
         }
 
 
@@ -130,8 +131,8 @@ def refine_capacity(settings: CapacitySettings, work: Work) -> Iterator[Capacity
     largest = Lattice((SCALES[-1].long,) * 2, settings.constraint)
     if size := work.call(lambda: impossible_size(largest)):
         yield so_far(
-            f"No {wording.sides(size)} lattice is valid, nor any larger one: every filling holds "
-            "a forbidden pattern. So there is no capacity."
+            f"No {formatting.dimensions(size)} lattice is valid, nor any larger one: every "
+            "filling holds a forbidden pattern. So there is no capacity."
         )
         return
     for each in all_rectangles(settings):
@@ -150,7 +151,7 @@ def refine_capacity(settings: CapacitySettings, work: Work) -> Iterator[Capacity
         readings.append(_read(estimates, scale))
         # The largest lattice that is in doubt asks for the most particles.
         if doubted := next((each for each in reversed(estimates) if each.warnings), None):
-            where = wording.sides(doubted.settings.size)
+            where = formatting.dimensions(doubted.settings.size)
             doubts = [f"On the {where} lattice: {_NO_CHOICE.sub('', ' '.join(doubted.warnings))}"]
         yield so_far(*doubts, final=scale == SCALES[-1])
 
@@ -225,7 +226,7 @@ def summarise(
 
 
 def _unsettled(readings: Sequence[Reading], error: float) -> str:
-    first, second, third = (wording.to_precision(each.value, error) for each in readings)
+    first, second, third = (formatting.to_precision(each.value, error) for each in readings)
     sides = "{}, {} and {}".format(*(scale.long for scale in SCALES))
     return (
         f"The sizes do not settle: lattices of side up to {sides} give {first}, {second} and "
@@ -239,6 +240,7 @@ def _died(rectangle: Settings, smaller: bool) -> str:
         "this rests on smaller ones and cannot be trusted" if smaller else "there is no estimate"
     )
     return (
-        f"Every particle reached a dead end on the {wording.sides(rectangle.size)} lattice, so "
+        f"Every particle reached a dead end on the {formatting.dimensions(rectangle.size)} "
+        "lattice, so "
         f"{effect}. The capacity may be 0, or N = {rectangle.particles:,} may be too small."
     )

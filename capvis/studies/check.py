@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-from capvis import wording
 from capvis.engine.simd.lanes import LANES
 from capvis.running.costs import cost_of
 from capvis.running.forecast import predict_seconds
@@ -13,6 +12,7 @@ from capvis.settings import Settings
 from capvis.studies.doubts import NOTHING_VALID, doubt_about
 from capvis.studies.pilot import PILOT_DIED, Profile
 from capvis.studies.trust import why_exact
+from capvis.text import formatting
 
 
 class Verdict(NamedTuple):
@@ -27,7 +27,7 @@ def judge(settings: Settings, profiles: list[Profile], workers: int) -> Verdict:
         each.settings.width: each for each in profiles if each.settings.method == settings.method
     }
     profile = own[settings.strip_width]
-    time = wording.duration(predict_seconds(settings, workers))
+    time = formatting.duration(predict_seconds(settings, workers))
     if any(each.nothing_valid for each in profiles):
         return Verdict(False, NOTHING_VALID)
     if reason := why_exact(settings):
@@ -36,8 +36,8 @@ def judge(settings: Settings, profiles: list[Profile], workers: int) -> Verdict:
         return Verdict(False, PILOT_DIED)
     if doubt := doubt_about(settings, profile.variance_at(settings.particles)):
         return Verdict(False, doubt)
-    error = wording.rough(profile.stderr(settings.particles, settings.runs))
-    runs = wording.several(settings.runs, "run")
+    error = formatting.rounded(profile.stderr(settings.particles, settings.runs))
+    runs = formatting.plural(settings.runs, "run")
     text = f"N is enough: expect a standard error of about {error} from {runs}, in {time}."
 
     def price(each: Profile) -> float:
@@ -47,6 +47,6 @@ def judge(settings: Settings, profiles: list[Profile], workers: int) -> Verdict:
     if best.exact:
         text += f" W = {best.settings.width} would give the exact answer."
     elif price(profile) > 2 * price(best) > 0:
-        gain = wording.rough(price(profile) / price(best))
+        gain = formatting.rounded(price(profile) / price(best))
         text += f" W = {best.settings.width} would reach the same error about {gain} times sooner."
     return Verdict(True, text)

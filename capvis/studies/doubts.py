@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 
-from capvis import wording
 from capvis.constraints import constraint_for
 from capvis.engine.trellis import widest
 from capvis.settings import MAX_PARTICLES, MAX_WIDTH, Settings
 from capvis.studies import trust
 from capvis.studies.trust import Outcome, Variance
+from capvis.text import formatting
 from capvis.truth.reference import impossible_size
 
 NOTHING_VALID = "No lattice of this size is valid: Z is 0, so there is no capacity."
@@ -81,7 +81,7 @@ def proves_nothing_valid(settings: Settings, deaths: Sequence[int]) -> bool:
 def advice(particles: int, needed: float, otherwise: str) -> str:
     needed = max(needed, trust.WEIGHTS_MARGIN * particles)
     if needed <= MAX_PARTICLES:
-        return f"Try N = {wording.round_up(needed):,} or more."
+        return f"Try N = {formatting.round_up(needed):,} or more."
     return f"No N within the limit may be enough; try {otherwise}."
 
 

@@ -9,9 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import stdtrit
 
-from capvis import wording
 from capvis.engine.simd.vector_math import LN2
-from capvis.printing import Result, lattice_row, measured_rows
 from capvis.running.limits import check_limits, work_in
 from capvis.running.runs import Prepared, TimedRun, compile_kernels, prepare
 from capvis.running.spreading import run_all
@@ -19,6 +17,8 @@ from capvis.running.work import Work
 from capvis.settings import Settings
 from capvis.studies.doubts import warnings_for
 from capvis.studies.trust import Outcome, least_error, why_exact
+from capvis.text import formatting
+from capvis.text.results import Result, lattice_row, measured_rows
 
 _ROUNDING = 1e-15
 
@@ -65,9 +65,12 @@ class Estimate(Result):
 
     def _rows(self) -> dict[str, str]:
         measured = measured_rows(
-            wording.quantity(self.settings.fugacity), self.capacity, self.stderr, self.interval
+            formatting.quantity_name(self.settings.fugacity),
+            self.capacity,
+            self.stderr,
+            self.interval,
         )
-        seconds, cpu = wording.duration(self.seconds), wording.duration(self.cpu_seconds)
+        seconds, cpu = formatting.duration(self.seconds), formatting.duration(self.cpu_seconds)
         return with_settings(measured, self.settings) | {"Time": f"{seconds} ({cpu} of CPU)"}
 
 
@@ -75,7 +78,7 @@ def with_settings(rows: dict[str, str], settings: Settings) -> dict[str, str]:
     """Printed rows, between one for the lattice and one for the sampler."""
     sampler = (
         f"{settings.method}, W = {settings.width}, N = {settings.particles:,}, "
-        f"{wording.several(settings.runs, 'run')}, seed {settings.seed}"
+        f"{formatting.plural(settings.runs, 'run')}, seed {settings.seed}"
     )
     lattice = lattice_row(settings.size, settings.constraint, settings.fugacity)
     return lattice | rows | {"Sampler": sampler}

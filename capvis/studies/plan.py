@@ -4,10 +4,8 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from capvis import wording
 from capvis.engine.simd.lanes import LANES
 from capvis.methods import METHODS
-from capvis.printing import Result, lattice_row
 from capvis.running.costs import cost_of
 from capvis.running.forecast import predict_seconds, unchecked_forecast
 from capvis.running.limits import MAX_BYTES, MAX_WORK
@@ -16,6 +14,8 @@ from capvis.settings import MAX_PARTICLES, MAX_RUNS, PlanSettings, Settings
 from capvis.studies.doubts import NOTHING_VALID
 from capvis.studies.pilot import PILOT_DIED, Profile, survey
 from capvis.studies.trust import floor_for
+from capvis.text import formatting
+from capvis.text.results import Result, lattice_row
 
 CONTENDERS = tuple(name for name, method in METHODS.items() if method.contender)
 # Enough that the error bar is itself known to a sixth.
@@ -78,12 +78,12 @@ class Plan(Result):
         rows = lattice_row(self.settings.size, self.settings.constraint, self.settings.fugacity)
         if not self.runs:
             return rows
-        runs = wording.several(self.runs, "run")
+        runs = formatting.plural(self.runs, "run")
         return rows | {
             "Use": f"{self.method}, W = {self.width}, N = {self.particles:,}, {runs}",
-            "Standard error": wording.rough(self.stderr or 0),
-            "Time": wording.duration(self.seconds or 0),
-            "Memory": wording.memory(self.bytes or 0),
+            "Standard error": formatting.rounded(self.stderr or 0),
+            "Time": formatting.duration(self.seconds or 0),
+            "Memory": formatting.memory(self.bytes or 0),
         }
 
 
@@ -156,7 +156,7 @@ def _why_no_plan(profiles: list[Profile]) -> str:
     if needed < math.inf:
         return (
             f"Out of reach: an error bar that can be trusted would take N of "
-            f"{wording.rough(needed)} or more, which is past the limits on N, work or memory."
+            f"{formatting.rounded(needed)} or more, which is past the limits on N, work or memory."
         )
     if all(profile.variance == math.inf for profile in profiles):
         return f"Out of reach. {PILOT_DIED}"
@@ -183,15 +183,15 @@ def _plan_with(request: PlanSettings, profile: Profile, workers: int) -> Plan | 
     stderr, seconds = plan.stderr or 0.0, plan.seconds or 0.0
     if request.stderr and stderr > 1.001 * request.stderr:
         warning = (
-            f"A standard error of {wording.rough(request.stderr)} is out of reach: it would take "
-            f"{wording.rough(wanted)} particles over all runs and "
-            f"{wording.duration(wanted * seconds_each)}, which is past the limits. This plan is "
+            f"A standard error of {formatting.rounded(request.stderr)} is out of reach: it would "
+            f"take {formatting.rounded(wanted)} particles over all runs and "
+            f"{formatting.duration(wanted * seconds_each)}, which is past the limits. This plan is "
             "the nearest within them."
         )
     elif request.seconds and seconds > 1.05 * request.seconds:
         warning = (
-            f"{wording.duration(request.seconds)} is out of reach: an error bar that can be "
-            f"trusted takes {wording.duration(seconds)}. This plan is the quickest that has one."
+            f"{formatting.duration(request.seconds)} is out of reach: an error bar that can be "
+            f"trusted takes {formatting.duration(seconds)}. This plan is the quickest that has one."
         )
     else:
         return plan
@@ -212,7 +212,7 @@ def _divide(total: float, profile: Profile) -> Settings | None:
     comfortable = (
         max(_COMFORTABLE_PARTICLES, total / MAX_RUNS) if base.traits.has_particles else most
     )
-    particles = wording.round_up(max(fewest, min(total / RUNS, comfortable, most)))
+    particles = formatting.round_up(max(fewest, min(total / RUNS, comfortable, most)))
     runs = min(MAX_RUNS, max(RUNS, math.ceil(total / particles)))
     if particles < profile.fewest_particles(runs):
         runs = RUNS

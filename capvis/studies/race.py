@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtri
 
-from capvis import wording
 from capvis.parsing import SettingError
 from capvis.running.forecast import predict_seconds
 from capvis.running.runs import prepare
 from capvis.running.work import Work
 from capvis.settings import Settings
 from capvis.studies.estimate import Estimate, run_estimate
+from capvis.text import formatting
 from capvis.truth.reference import compute_reference
 
 # A fixed ladder: a faster machine climbs further, but the points it shares are the same.
@@ -64,7 +64,7 @@ def race(entrants: tuple[Settings, ...], budget: float, work: Work) -> Iterator[
     if (truth := reference.capacity) is None:
         raise SettingError(
             "A race is judged by the true value, and for this constraint that is out of reach at "
-            f"{wording.sides(entrants[0].size)}. Lower M."
+            f"{formatting.dimensions(entrants[0].size)}. Lower M."
         )
     prepared = {entrant: prepare(entrant, work.signals) for entrant in entrants}
     laps: dict[Settings, tuple[Lap, ...]] = dict.fromkeys(entrants, ())

@@ -14,16 +14,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from capvis import wording
+from capvis.arrays import Reals
 from capvis.engine.genealogy import Genealogy
 from capvis.engine.noisy.posterior import MAX_LOG_ODDS, look_ahead, posterior_model
 from capvis.engine.noisy.uniform_lattices import check_inputs, uniform_lattice
-from capvis.engine.scratch import Reals
 from capvis.engine.signals import Signals
 from capvis.engine.simd.streams import Purpose, generator, stream
 from capvis.engine.simd.vector_math import LN2
 from capvis.engine.smc import ParticleSampler
-from capvis.printing import Result, lattice_row, measured_rows
 from capvis.running.forecast import predict_seconds
 from capvis.running.limits import check_limits, check_work, runs_at_once
 from capvis.running.rate_cost import output_cost
@@ -32,6 +30,8 @@ from capvis.settings import RateSettings, Settings
 from capvis.studies.doubts import advice
 from capvis.studies.estimate import Estimate, half_width, run_estimate
 from capvis.studies.trust import FEWEST_PARTICLES, TRUSTED_VARIANCE
+from capvis.text import formatting
+from capvis.text.results import Result, lattice_row, measured_rows
 
 _CELLS_PER_BATCH = 15_000
 _FEWEST_COUNTING_PARTICLES = 1000
@@ -71,13 +71,13 @@ class Rate(Result):
 
     def _rows(self) -> dict[str, str]:
         settings = self.settings
-        outputs = wording.several(settings.outputs, "output")
+        outputs = formatting.plural(settings.outputs, "output")
         return (
             lattice_row(settings.size, settings.constraint)
             | {"SNR": f"{settings.snr_db:g} dB"}
             | measured_rows("Rate", self.rate, self.stderr, self.interval)
             | {"Sampler": f"N = {settings.particles:,}, {outputs}, seed {settings.seed}"}
-            | {"Time": wording.duration(self.seconds)}
+            | {"Time": formatting.duration(self.seconds)}
         )
 
 

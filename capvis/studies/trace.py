@@ -5,20 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from capvis import wording
 from capvis.engine.genealogy import Genealogy
 from capvis.engine.signals import Signals
 from capvis.engine.simd.streams import Purpose, stream
 from capvis.engine.smc import ParticleSampler
 from capvis.methods import SMC_METHODS
 from capvis.parsing import SettingError
-from capvis.printing import Result, measured_rows
 from capvis.running.limits import MAX_TRACE_BYTES, check_limits, check_memory, trace_bytes
 from capvis.running.runs import TimedRun, prepare
 from capvis.running.work import Work
 from capvis.settings import Settings
 from capvis.studies.doubts import extinction
 from capvis.studies.estimate import outcome_of, read_only, with_settings
+from capvis.text import formatting
+from capvis.text.results import Result, measured_rows
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,7 +55,7 @@ class Trace(Result):
     def _rows(self) -> dict[str, str]:
         settings = self.settings
         value = float(self.log2_z[-1]) / settings.cells if self.weights.any() else None
-        rows = measured_rows(wording.quantity(settings.fugacity), value, None, None) | {
+        rows = measured_rows(formatting.quantity_name(settings.fugacity), value, None, None) | {
             "Steps": f"{settings.steps:,}",
             "Lowest ESS": f"{ess_by_column(self).min() / settings.particles:.1%} of N",
         }

@@ -10,13 +10,12 @@ from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from capvis.arrays import Reals
 from capvis.blas import one_thread
 from capvis.constraints.patterns import Pattern, extent
 from capvis.truth import checkpoint
 
-Reals = NDArray[np.float64]
 # What a partly matched pattern still needs from each row below, as (mask, bits) of its front.
 Threat = tuple[tuple[int, int], ...]
 

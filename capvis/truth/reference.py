@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from capvis import wording
+from capvis.arrays import Reals
 from capvis.constraints import constraint_for
 from capvis.constraints.patterns import Pattern, in_order, transposed
-from capvis.printing import Result, lattice_row
 from capvis.settings import Lattice
+from capvis.text import formatting
+from capvis.text.results import Result, lattice_row
 from capvis.truth import contraction
-from capvis.truth.contraction import Reals
 from capvis.truth.transfer import Transfer, build_transfer
 from capvis.truth.window import Window, build_window
 
@@ -75,11 +75,11 @@ class Reference(Result):
         if self.capacity is None or self.log2_z is None:
             return rows | ({"Z": "0"} if self.count == 0 else {})
         short = self.count is not None and self.count < 10**50
-        value = wording.to_precision(self.capacity, self.error)
+        value = formatting.to_precision(self.capacity, self.error)
         return rows | {
-            wording.quantity(lattice.fugacity): f"{value} bits per cell",
-            "Z": str(self.count) if short else wording.count(self.log2_z),
-            "Error": f"under {wording.rough(self.error)}" if self.error else "none: exact",
+            formatting.quantity_name(lattice.fugacity): f"{value} bits per cell",
+            "Z": str(self.count) if short else formatting.large_count(self.log2_z),
+            "Error": f"under {formatting.rounded(self.error)}" if self.error else "none: exact",
             "Method": str(self.method),
         }
 
@@ -139,8 +139,8 @@ def _no_value(lattice: Lattice, reason: str) -> Reference:
 def _none_valid(lattice: Lattice, size: tuple[int, int]) -> Reference:
     larger = ", nor any larger one" * (size != lattice.size)
     reason = (
-        f"No {wording.sides(size)} lattice is valid{larger}: every filling holds a forbidden "
-        "pattern. So Z is 0, and there is no capacity."
+        f"No {formatting.dimensions(size)} lattice is valid{larger}: every filling holds a "
+        "forbidden pattern. So Z is 0, and there is no capacity."
     )
     return replace(_no_value(lattice, reason), method="transfer matrix", count=0)
 

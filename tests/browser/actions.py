@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from benchmarks.driving import settle
+from tools.browser import settle
 
 
 def click(page, label):

@@ -4,16 +4,16 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks import driving
+from tools.browser import CHROMIUM, chromium, serving, settle
 
 expect.set_options(timeout=20_000)
 
 
 @pytest.fixture(scope="session")
 def browser():
-    if driving.CHROMIUM is None:
+    if CHROMIUM is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("there is no chromium on PATH")
-    with driving.chromium() as launched:
+    with chromium() as launched:
         yield launched
 
 
@@ -21,7 +21,7 @@ def browser():
 def server(browser, tmp_path_factory):
     """Started by the command, in a folder that has nothing of the project's."""
     folder = tmp_path_factory.mktemp("app")
-    with driving.serving(folder=folder, log=folder / "log") as started:
+    with serving(folder=folder, log=folder / "log") as started:
         yield started
     assert "Traceback" not in (folder / "log").read_text()
 
@@ -49,7 +49,7 @@ def visit(profile, server):
         page.on("request", check)
         page.on("pageerror", lambda error: faults.append(error.message))
         page.goto(base + path)
-        driving.settle(page)
+        settle(page)
         return page
 
     yield open_tab

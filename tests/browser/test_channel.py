@@ -3,10 +3,10 @@ from urllib.parse import parse_qs, urlsplit
 import numpy as np
 from playwright.sync_api import expect
 
-from benchmarks.driving import settle
 from capvis.constraints import constraint_for, parse_constraint
 from tests.browser.actions import click, headline
 from tests.ui.visiting import drawn_lattice
+from tools.browser import settle
 
 # With one particle, a capacity takes little more than its set-up.
 QUICK = "/channel?N=1&constraint="

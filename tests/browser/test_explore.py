@@ -10,10 +10,10 @@ import pytest
 from playwright.sync_api import expect
 
 import capvis
-from benchmarks.driving import serving, settle
-from capvis import wording
+from capvis.text import formatting
 from tests.browser.actions import click, download, headline, preset, slide, stop_button
 from tests.support import ROOT
+from tools.browser import serving, settle
 
 COUNT_FLICKERS = """() => {
   window.flickers = 0;
@@ -50,7 +50,7 @@ def test_each_slider_changes_the_numbers_the_pictures_and_the_link(visit):
     expect(page.locator("figure .status")).to_have_text("Columns 29 to 30 of 31")
     assert "M=31&N=300&W=2" in page.url
     expected = capvis.estimate(31, 300, 2, seed=1)
-    assert headline(page) == wording.to_precision(expected.capacity, expected.stderr)
+    assert headline(page) == formatting.to_precision(expected.capacity, expected.stderr)
     click(page, "New seed")
     assert headline(visit("/?" + page.url.split("?")[1])) == headline(page)
 

@@ -13,10 +13,10 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks import driving
-from benchmarks.visitor import visitor
 from tests.browser.actions import click, download, headline, stop_button
 from tests.support import ROOT
+from tools.browser import serving, settle
+from tools.websocket_client import visitor
 
 
 class Cable:
@@ -78,7 +78,7 @@ def desktop(tmp_path_factory):
     setting = [f"HOME={home}", f"PATH={home}:{os.environ['PATH']}", "BROWSER=true"]
     limited = ["sh", "-c", 'ulimit -n 256 && exec env "$@"', "sh", *setting, sys.executable]
     words = ["-m", "streamlit", "run", "app.py", "--server.headless", "false", "--server.port"]
-    with driving.serving(command=[*limited, *words], folder=ROOT, log=home / "log") as started:
+    with serving(command=[*limited, *words], folder=ROOT, log=home / "log") as started:
         yield started, home / "log"
     assert "Traceback" not in (home / "log").read_text()
 
@@ -117,7 +117,7 @@ def test_a_page_works_on_a_server_that_has_forgotten_it(visit, cable, desktop):
     connection(page, False)
     cable.plug_into(restarted)
     connection(page, True)
-    driving.settle(page)
+    settle(page)
     assert b'"seed": 5' in download(page, page.get_by_role("button", name="Result")).read_bytes()
     click(page, "New seed")
     assert headline(page) != before
@@ -143,7 +143,7 @@ def test_sliders_run_left_to_right_in_any_language(browser, server):
     with browser.new_context(locale="ar-EG", device_scale_factor=0.5) as context:
         page = context.new_page()
         page.goto(server.url + "/?M=8&N=10")
-        driving.settle(page)
+        settle(page)
         slider = page.get_by_role("slider", name="Lattice size M")
         before = slider.bounding_box()["x"]
         slider.press("ArrowRight")

@@ -7,10 +7,10 @@ import pytest
 
 import capvis
 from benchmarks.misses import tally
-from benchmarks.random_channels import random_channels
 from capvis.settings import Settings
 from capvis.studies.estimate import summarise
 from capvis.studies.trust import Outcome
+from tools.random_constraints import random_channels
 
 
 @pytest.fixture(scope="module")

@@ -13,8 +13,8 @@ from capvis.course.lesson import Finding, Lesson, Slide
 from capvis.course.sketch import BLUE, ORANGE, Drawing, Sketch, colour_of
 from capvis.running.work import Work
 from capvis.settings import Settings
+from capvis.text.formatting import dimensions, rounded
 from capvis.truth.reference import hard_square_log2_z
-from capvis.wording import rough, sides
 
 _TOSSES = 100_000
 _LARGEST = 8
@@ -46,10 +46,11 @@ def experiment(size: tuple[int, int], seed: int, work: Work) -> Finding:
                 "The dots go up to your size, or until no toss is valid.",
             ),
         ),
-        words=f"Of {_TOSSES:,} tossed {sides(size)} lattices, {valid[side - 1]:,} came out valid. "
-        f"The true chance at 8×8 is 1 in {rough(1 / shares[8] / 1e6)} million. Yet they also "
-        f"become too many to list: Z is {counts[side]:,.0f} at {sides(size)}, and "
-        f"{rough(counts[10])} at 10×10.",
+        words=f"Of {_TOSSES:,} tossed {dimensions(size)} lattices, {valid[side - 1]:,} came out "
+        "valid. "
+        f"The true chance at 8×8 is 1 in {rounded(1 / shares[8] / 1e6)} million. Yet they also "
+        f"become too many to list: Z is {counts[side]:,.0f} at {dimensions(size)}, and "
+        f"{rounded(counts[10])} at 10×10.",
     )
     stages = handful.grow(_SMALL, _SMALL, _SMALL, seed)
     weighing = Slide(

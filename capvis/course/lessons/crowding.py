@@ -13,7 +13,7 @@ from capvis.course.measuring import Repeats, one_lattice, repeat
 from capvis.course.sketch import BLUE, ORANGE, Drawing, Sketch
 from capvis.running.work import Work
 from capvis.settings import Settings
-from capvis.wording import count
+from capvis.text.formatting import large_count
 
 _FUGACITIES = (1.0, 2.0, 3.0, 3.8, 5.0, 8.0, 20.0)
 _TRANSITION = 3.8
@@ -39,7 +39,7 @@ def experiment(fugacity: float, seed: int, work: Work) -> Finding:
     found = {each: repeat(replace(settings, fugacity=each), work) for each in _FUGACITIES}
     rows = {each: Series(f"λ = {each:g}", BLUE if each == fugacity else TRUTH) for each in found}
     ess = {each: runs.ess[1:].mean() for each, runs in found.items()}
-    apart = {each: count(np.ptp(runs.log2_z), 2) for each, runs in found.items()}
+    apart = {each: large_count(np.ptp(runs.log2_z), 2) for each, runs in found.items()}
     # The question is about 8, so that is the one to set beside 1 when the control is at 1.
     other = 8.0 if fugacity == 1 else fugacity
     silence = Slide(

@@ -12,7 +12,7 @@ from capvis.course.sketch import BLUE, Drawing, Sketch, colour_of
 from capvis.running.work import Work
 from capvis.settings import Settings
 from capvis.studies.trace import Trace, run_trace
-from capvis.wording import several
+from capvis.text.formatting import plural
 
 _SIDE = 60
 _SHOWN, _TOP_ROWS = 5, 6
@@ -33,8 +33,8 @@ def experiment(particles: int, seed: int, work: Work) -> Finding:
     merging = Slide(
         claim="Follow the final particles back, and their lines merge",
         recordings=(recording,),
-        words=f"The {particles} final particles have {several(int(distinct[29]), 'ancestor')} at "
-        f"column 30, and {several(int(distinct[0]), 'founder')}. Each resampling can end some "
+        words=f"The {particles} final particles have {plural(int(distinct[29]), 'ancestor')} at "
+        f"column 30, and {plural(int(distinct[0]), 'founder')}. Each resampling can end some "
         "lines, and none ever comes back. This is **path degeneracy**.",
     )
     both = tuple(

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from capvis import wording
 from capvis.charts.curves import Axis, Series
 from capvis.charts.style import DASHES
 from capvis.course import plots
@@ -14,6 +13,7 @@ from capvis.course.sketch import BLUE, ORANGE, Drawing, Sketch, colour_of
 from capvis.running.work import Work
 from capvis.settings import Settings
 from capvis.studies.trace import run_trace
+from capvis.text import formatting
 from capvis.truth.reference import hard_square_log2_z
 
 _SIZE = (10, 10)
@@ -32,11 +32,11 @@ def setting(seed: int, work: Work) -> Drawing:
             sketch.lattice(82 * order, y, lattice, 7.4)
         sketch.text(244, y + 37, "…")
         sketch.arrow(274, 308, y + 37)
-        sketch.text(385, y + 37, wording.count(trace.log2_z[-1]), "middle", 24)
+        sketch.text(385, y + 37, formatting.large_count(trace.log2_z[-1]), "middle", 24)
         error = f"{2 ** (trace.log2_z[-1] - truth) - 1:+.0%}".replace("-", "−")
         sketch.text(520, y + 37, error, "middle", 24, bold=True)
     sketch.text(308, 320, "the true Z", "end")
-    sketch.text(385, 320, wording.count(truth), "middle", 24, bold=True)
+    sketch.text(385, 320, formatting.large_count(truth), "middle", 24, bold=True)
     return sketch.drawing(
         "Three runs on 10×10", "Each row is one run, with three of its particles."
     )
@@ -72,7 +72,7 @@ def experiment(particles: int, seed: int, work: Work) -> Finding:
         recordings=(recording,),
         words="Resampling makes them relatives. Each line runs back to a first column, its "
         f"**founder**, and the {particles:,} final particles have only "
-        f"{wording.several(int(recording.founders[-1]), 'founder')}. They are not N separate "
+        f"{formatting.plural(int(recording.founders[-1]), 'founder')}. They are not N separate "
         "draws, so an error bar comes from separate runs.",
     )
     return Finding(slides=(halving, relatives, _constants(seed, work)), settings=settings)
@@ -85,7 +85,7 @@ def _constants(seed: int, work: Work) -> Slide:
         errors = 100 * np.array(
             [repeat(replace(settings, particles=n), work).error for n in _PARTICLES]
         )
-        series = Series(wording.sides(settings.size), colour, dash=dash)
+        series = Series(formatting.dimensions(settings.size), colour, dash=dash)
         curves[series] = _PARTICLES, errors
         needed[series] = float(f"{np.mean(errors**2 * _PARTICLES):.2g}")
     _, middle, largest = needed.values()

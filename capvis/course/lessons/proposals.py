@@ -13,8 +13,8 @@ from capvis.course.sketch import ORANGE, Drawing, Sketch
 from capvis.engine.textbook import filter_forward, sample_backward, smc
 from capvis.running.work import Work
 from capvis.settings import Settings
+from capvis.text.formatting import rounded
 from capvis.truth.reference import hard_square_log2_z
-from capvis.wording import rough
 
 _ADAPTED = Series("fully adapted", METHOD_COLOURS["adapted"], "line")
 _BOOTSTRAP = Series("bootstrap", METHOD_COLOURS["bootstrap"], "line", DASHES[1])
@@ -73,7 +73,7 @@ def experiment(size: tuple[int, int], seed: int, work: Work) -> Finding:
     watching = Slide(
         claim="Bootstrap spends its particles on columns that clash",
         recordings=(film(seeing, work, "Fully adapted"), film(blind, work, "Bootstrap")),
-        words=f"Only {rough(bootstrap.ess[1])}% of bootstrap's particles survive their second "
+        words=f"Only {rounded(bootstrap.ess[1])}% of bootstrap's particles survive their second "
         "column, on average, and the next generation must all descend from those. No fully "
         "adapted particle ever clashes.",
     )
@@ -103,8 +103,9 @@ def experiment(size: tuple[int, int], seed: int, work: Work) -> Finding:
                 "A straight line on this axis is an exponential fall.",
             ),
         ),
-        words=f"Every row is another chance to clash: {rough(fits[9])}% of blind columns fit at 10 "
-        f"rows, and {rough(fits[-1])}% at {heights[-1]}. So bootstrap needs exponentially many "
+        words=f"Every row is another chance to clash: {rounded(fits[9])}% of blind columns fit at "
+        "10 "
+        f"rows, and {rounded(fits[-1])}% at {heights[-1]}. So bootstrap needs exponentially many "
         "particles just to stay alive.",
     )
     return Finding(slides=(scatter, watching, worsening), settings=blind)

@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageColor
 
+from capvis.arrays import Reals
 from capvis.charts.curves import Axis, Series
 from capvis.charts.style import DASHES, FOUNDER_COLOURS, TRUTH
 from capvis.course import handful, plots
 from capvis.course.lesson import Finding, Lesson, Slide
-from capvis.course.measuring import Reals, film, repeat
+from capvis.course.measuring import film, repeat
 from capvis.course.sketch import BLUE, INK, ORANGE, Drawing, Sketch, colour_of
 from capvis.engine.textbook import filter_forward
 from capvis.running.work import Work

@@ -13,7 +13,7 @@ from capvis.course.sketch import BLUE, ORANGE, Drawing, Sketch, colour_of
 from capvis.engine.textbook import smc
 from capvis.running.work import Work
 from capvis.settings import MAX_WIDTH, Settings
-from capvis.wording import rough
+from capvis.text.formatting import rounded
 
 _WIDTHS = range(1, MAX_WIDTH + 1)
 
@@ -67,8 +67,8 @@ def experiment(width: int, seed: int, work: Work) -> Finding:
                 "Shorter is better. The times are this machine's.",
             ),
         ),
-        words=f"One particle at W = {width} does the job of {rough(gains[width - 1])} at W = 1, "
-        f"and costs {rough(costs[width - 1])} times as much. Its weight is counted row by row, "
+        words=f"One particle at W = {width} does the job of {rounded(gains[width - 1])} at W = 1, "
+        f"and costs {rounded(costs[width - 1])} times as much. Its weight is counted row by row, "
         f"over the {patterns[width - 1]} ways to fill a row of the strip, and those grow by about "
         f"60% with each column. In the same time, W = {MAX_WIDTH} has {errors[-1]:.1f} times the "
         "error of W = 1.",

@@ -12,7 +12,7 @@ from capvis.course.measuring import film, repeat
 from capvis.course.sketch import BLUE, Drawing, Sketch
 from capvis.running.work import Work
 from capvis.settings import Settings
-from capvis.wording import rough, several
+from capvis.text.formatting import plural, rounded
 
 _PLAIN = Series("fully adapted", METHOD_COLOURS["adapted"], "line", DASHES[1])
 _TWISTED = Series("twisted", METHOD_COLOURS["twisted"], "line")
@@ -56,7 +56,8 @@ def experiment(size: tuple[int, int], seed: int, work: Work) -> Finding:
                 "At 100% all the weights are equal.",
             ),
         ),
-        words=f"Twisting made the typical error {rough(before.error / after.error)} times smaller, "
+        words=f"Twisting made the typical error {rounded(before.error / after.error)} times "
+        "smaller, "
         f"and the ESS rose from {before.ess[1:].mean():.0f}% to {after.ess[1:].mean():.0f}%. Both "
         "used multinomial resampling. Any positive guess keeps Ẑ unbiased, and a perfect one would "
         "need only one particle.",
@@ -91,7 +92,7 @@ def experiment(size: tuple[int, int], seed: int, work: Work) -> Finding:
                 "One run of each.",
             ),
         ),
-        words=f"Twisting alone leaves {several(founders[_TWISTED, 'multinomial'], 'founder')}, and "
+        words=f"Twisting alone leaves {plural(founders[_TWISTED, 'multinomial'], 'founder')}, and "
         f"systematic resampling alone {founders[_PLAIN, 'systematic']}. Together they leave "
         f"{founders[_TWISTED, 'systematic']}: the twist makes the weights equal, and the scheme "
         "then leaves them be.",

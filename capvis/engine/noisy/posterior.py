@@ -11,9 +11,9 @@ would forbid it is marked down by that much. Only patterns of two 1s are heeded:
 
 import numpy as np
 
+from capvis.arrays import Reals
 from capvis.constraints import constraint_for, constraint_of, shifted
 from capvis.engine.model import Model, Twist, build_model
-from capvis.engine.scratch import Reals
 from capvis.engine.trellis import trellis_for
 from capvis.settings import Settings
 

@@ -8,11 +8,11 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from capvis import wording
 from capvis.parsing import SettingError
 from capvis.running.forecast import Forecast, forecast
 from capvis.running.work import cores
 from capvis.settings import Settings
+from capvis.text import formatting
 from capvis.ui.jobs.connection import Connection
 from capvis.ui.jobs.runner import MAX_JOB_BYTES, Job, Runner, Task
 from capvis.ui.launch import max_seconds
@@ -58,8 +58,9 @@ def job_forecast(settings: Settings, command: str) -> Forecast:
     job = forecast(settings, cores(), MAX_JOB_BYTES)
     if job.bytes > MAX_JOB_BYTES:
         raise TooBig(
-            f"With particles (N) at {settings.particles:,} this needs {wording.memory(job.bytes)}, "
-            f"and the app's limit is {wording.memory(MAX_JOB_BYTES)}.",
+            f"With particles (N) at {settings.particles:,} this needs "
+            f"{formatting.memory(job.bytes)}, "
+            f"and the app's limit is {formatting.memory(MAX_JOB_BYTES)}.",
             command,
         )
     return job
@@ -96,8 +97,8 @@ def follow(
     if seconds > max_seconds() and not known:
         RUNNER.leave(watcher)
         raise TooBig(
-            f"This would take about {wording.duration(seconds)}, and the app's limit is "
-            f"{wording.duration(max_seconds())}.",
+            f"This would take about {formatting.duration(seconds)}, and the app's limit is "
+            f"{formatting.duration(max_seconds())}.",
             command,
         )
     if ask is None:
@@ -108,7 +109,7 @@ def follow(
             label = "Run again" if watcher.stopped else run_label
             st.button(label, f"run-{name}", type="primary", on_click=watcher.approve, args=(task,))
             lead = "Stopped, so this is incomplete. In full it" if watcher.stopped else "This"
-            st.write(f"{lead} will take about {wording.duration(seconds)}.")
+            st.write(f"{lead} will take about {formatting.duration(seconds)}.")
         if watcher.partial is not None:
             draw(watcher.partial)
         return watcher.partial

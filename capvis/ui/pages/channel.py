@@ -5,7 +5,6 @@ from urllib.parse import urlencode
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from capvis import wording
 from capvis.charts.cells import lattice_picture
 from capvis.charts.sizes import towards_the_limit
 from capvis.constraints import NAMED, constraint_for
@@ -21,6 +20,7 @@ from capvis.studies.capacity import (
     summarise,
 )
 from capvis.studies.specimen import SIDE, Specimen, find_specimen
+from capvis.text import formatting
 from capvis.ui.jobs.progress import RUNNER, abandon, follow, job_forecast
 from capvis.ui.jobs.runner import Task
 from capvis.ui.widgets import controls, layout
@@ -136,12 +136,12 @@ def _explore_link(settings: CapacitySettings) -> str:
 
 def _about(found: Specimen, settings: CapacitySettings) -> str:
     if found.impossible:
-        return f"Every {wording.sides(found.impossible)} lattice holds a forbidden pattern."
+        return f"Every {formatting.dimensions(found.impossible)} lattice holds a forbidden pattern."
     if found.cells is None:
         return "The sampler found none, even of a small size. There may be none."
     rule = constraint_for(settings.constraint)
     valid = f"in which {rule.rule}" if rule.name in NAMED else "with no forbidden pattern in it"
-    text = f"A random {wording.sides(found.cells.shape)} lattice {valid}. "
+    text = f"A random {formatting.dimensions(found.cells.shape)} lattice {valid}. "
     text += f"The 1s are blue, and fill {found.cells.mean():.0%} of it."
     return text + " The sampler found no larger one." * (len(found.cells) < SIDE)
 

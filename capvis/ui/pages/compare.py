@@ -7,7 +7,6 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from capvis import wording
 from capvis.charts.comparison import entrant_name, errors_against_time, estimates_against_time
 from capvis.charts.sizes import estimates_by_size
 from capvis.charts.style import DASHES
@@ -21,6 +20,7 @@ from capvis.studies.estimate import Estimate
 from capvis.studies.race import Race, race, race_seconds, standings
 from capvis.studies.sizes import SizeCurve, at_each_size, size_curve, size_curve_seconds
 from capvis.studies.trust import why_exact
+from capvis.text import formatting
 from capvis.ui.jobs.progress import follow, job_forecast
 from capvis.ui.jobs.runner import Task
 from capvis.ui.widgets import controls, layout
@@ -204,8 +204,10 @@ def _standings(result: Race) -> str:
     cards = []
     for lead in standings(result)[:_MOST_STANDINGS]:
         pair = " against ".join(entrant_name(each, result) for each in (lead.winner, lead.other))
-        margin = f"{wording.rough(lead.ratio)}× lower" if lead.clear else "about the same"
-        cards.append((pair, margin, f"squared error, up to {wording.duration(lead.seconds)} a run"))
+        margin = f"{formatting.rounded(lead.ratio)}× lower" if lead.clear else "about the same"
+        cards.append(
+            (pair, margin, f"squared error, up to {formatting.duration(lead.seconds)} a run")
+        )
     if cards:
         return layout.figures(*cards)
     if sum(any(lap.mse for lap in laps) for laps in result.laps.values()) > 1:
@@ -226,8 +228,10 @@ def _doubts(result: Race) -> str:
     errors = [lap.mse[0] for laps in result.laps.values() for lap in laps if lap.mse]
     if errors and min(errors) < (3 * result.truth_error) ** 2:
         doubts.append(
-            f"The true value is itself known only to within {wording.rough(result.truth_error)}, "
-            f"so squared errors of {wording.rough(result.truth_error**2)} or less may be its own."
+            f"The true value is itself known only to within "
+            f"{formatting.rounded(result.truth_error)}, "
+            f"so squared errors of {formatting.rounded(result.truth_error**2)} or less may be its "
+            "own."
         )
     return layout.notices(doubts, "warning")
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import streamlit as st
 
-from capvis import wording
 from capvis.charts.noise import rate_against_snr, transmission_pictures
 from capvis.constraints import constraint_for
 from capvis.engine.noisy.uniform_lattices import check_inputs
@@ -22,6 +21,7 @@ from capvis.studies.rate import (
     run_rate,
     transmit,
 )
+from capvis.text import formatting
 from capvis.ui.jobs.progress import abandon, follow, job_forecast
 from capvis.ui.jobs.runner import Task
 from capvis.ui.widgets import controls, layout
@@ -37,7 +37,7 @@ CONTROLS = (
         "slider",
         default=0.0,
         options=[float(level) for level in range(-30, 41)],
-        show=wording.decibels,
+        show=formatting.decibels,
         help="At 0 dB the noise is as strong as the signal. At 10 dB it has a tenth of its power.",
     ),
     but(
@@ -150,14 +150,17 @@ def _headline(settings: RateSettings, rate: Rate | None = None) -> str:
     estimated = noiseless = time = spread = "…"
     if rate:
         estimated, noiseless = (
-            wording.to_precision(value, rate.stderr) for value in (rate.rate, noiseless_rate(rate))
+            formatting.to_precision(value, rate.stderr)
+            for value in (rate.rate, noiseless_rate(rate))
         )
-        time = wording.duration(rate.seconds)
+        time = formatting.duration(rate.seconds)
         spread = (
-            f"95%: {wording.span(rate.interval, rate.stderr)}" if rate.interval else "no interval"
+            f"95%: {formatting.interval(rate.interval, rate.stderr)}"
+            if rate.interval
+            else "no interval"
         )
     return layout.figures(
-        (f"Rate at {wording.decibels(settings.snr_db)}", estimated, spread),
+        (f"Rate at {formatting.decibels(settings.snr_db)}", estimated, spread),
         ("With no noise", noiseless, "bits per cell"),
-        ("Time", time, wording.several(settings.outputs, "output")),
+        ("Time", time, formatting.plural(settings.outputs, "output")),
     )

@@ -3,7 +3,6 @@
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from capvis import wording
 from capvis.charts.planning import error_map
 from capvis.constraints import constraint_for
 from capvis.methods import METHODS
@@ -15,6 +14,7 @@ from capvis.studies.check import judge
 from capvis.studies.estimate import Estimate, run_estimate
 from capvis.studies.pilot import Profile, survey
 from capvis.studies.plan import Plan, methods_for, recommend, recommended_settings
+from capvis.text import formatting
 from capvis.truth.reference import Reference, compute_reference
 from capvis.ui.jobs.progress import follow, job_forecast
 from capvis.ui.jobs.runner import Task
@@ -111,16 +111,16 @@ def _figures(plan: Plan) -> str:
     if not (plan.method and plan.runs):
         return ""
     name, _, gloss = METHODS[plan.method].label.partition(" (")
-    error = (wording.rough(plan.stderr), "bits per cell") if plan.stderr else ("0", "exact")
+    error = (formatting.rounded(plan.stderr), "bits per cell") if plan.stderr else ("0", "exact")
     return layout.figures(
         ("Method", name, gloss.removesuffix(")")),
-        ("Particles N", f"{plan.particles:,}", f"× {wording.several(plan.runs, 'run')}"),
+        ("Particles N", f"{plan.particles:,}", f"× {formatting.plural(plan.runs, 'run')}"),
         ("Strip width W", str(plan.width), "columns a step"),
         ("Predicted error", *error),
         (
             "Predicted time",
-            wording.duration(plan.seconds or 0),
-            wording.memory(plan.bytes or 0) + " of memory",
+            formatting.duration(plan.seconds or 0),
+            formatting.memory(plan.bytes or 0) + " of memory",
         ),
     )
 
@@ -153,10 +153,10 @@ def _trial(settings: Settings, status: DeltaGenerator) -> Estimate | None:
 
 
 def _outcome(estimate: Estimate) -> str:
-    took = f"It took **{wording.duration(estimate.seconds)}**"
+    took = f"It took **{formatting.duration(estimate.seconds)}**"
     if estimate.stderr is None:
         return f"{took}."
-    return f"{took}, and its standard error was **{wording.rough(estimate.stderr)}**."
+    return f"{took}, and its standard error was **{formatting.rounded(estimate.stderr)}**."
 
 
 def _check(form: Form, profiles: list[Profile]) -> None:

@@ -1,10 +1,10 @@
 """An estimate in figures and words."""
 
-from capvis import wording
-from capvis.printing import typeset
 from capvis.studies.doubts import NOTHING_VALID, extinction
 from capvis.studies.estimate import Estimate
 from capvis.studies.trust import UNLIKELY, chance_explains, why_exact
+from capvis.text import formatting
+from capvis.text.terminal import typeset
 from capvis.truth.reference import Reference
 from capvis.ui.widgets.layout import Tone, figures, notices
 
@@ -17,19 +17,20 @@ def answer(estimate: Estimate, reference: Reference, note: str = "") -> str:
     """As HTML: one row of figures, and a verdict. A note takes the place of the verdict."""
     settings, capacity, truth = estimate.settings, estimate.capacity, reference.capacity
     precision = _EXACT_PRECISION if estimate.exact else estimate.stderr
-    estimated, true = (wording.to_precision(value, precision) for value in (capacity, truth))
+    estimated, true = (formatting.to_precision(value, precision) for value in (capacity, truth))
     spread = "exact" if estimate.exact else "no interval"
     if estimate.interval and not estimate.exact:
-        spread = "95%: " + wording.span(estimate.interval, precision)
+        spread = "95%: " + formatting.interval(estimate.interval, precision)
     error = "none"
     if capacity is not None and truth is not None:
-        error = wording.rough(0 if estimate.exact else capacity - truth)
+        error = formatting.rounded(0 if estimate.exact else capacity - truth)
     row = figures(
-        (f"{wording.quantity(settings.fugacity)}, estimated", estimated, spread),
+        (f"{formatting.quantity_name(settings.fugacity)}, estimated", estimated, spread),
         ("True value", true, _standing(reference)),
         ("Error", error, "bits per cell"),
     )
-    runs = f"From {wording.several(settings.runs, 'run')}, in {wording.duration(estimate.seconds)}"
+    time = formatting.duration(estimate.seconds)
+    runs = f"From {formatting.plural(settings.runs, 'run')}, in {time}"
     workings = f'<p class="workings">{runs}{_count(estimate)}.</p>'
     if note:
         return row + workings + notices([note], "plain")
@@ -40,7 +41,7 @@ def answer(estimate: Estimate, reference: Reference, note: str = "") -> str:
 def _standing(reference: Reference) -> str:
     if reference.capacity is None:
         return "Z is 0" if reference.count == 0 else "out of reach"
-    return f"to within {wording.rough(reference.error)}" if reference.error else "exact"
+    return f"to within {formatting.rounded(reference.error)}" if reference.error else "exact"
 
 
 def _count(estimate: Estimate) -> str:
@@ -51,7 +52,7 @@ def _count(estimate: Estimate) -> str:
     log2_z = estimate.capacity * settings.cells
     # The standard error of log2 Z is about Z's relative error.
     sharp = estimate.stderr is not None and estimate.stderr * settings.cells < 0.1
-    count = f"about <b>{wording.count(log2_z, 3 if sharp else 1)}</b>"
+    count = f"about <b>{formatting.large_count(log2_z, 3 if sharp else 1)}</b>"
     # An estimate that is in doubt may be out by many powers of ten.
     verb = "comes out at" if estimate.warnings else "is"
     if settings.fugacity != 1:
@@ -82,7 +83,7 @@ def verdict(estimate: Estimate, reference: Reference) -> tuple[str, Tone]:
     if chance_explains(miss, len(estimate.log2_z)):
         return "The interval misses the true value, as a 95% interval does one time in 20.", "plain"
     return (
-        f"The estimate is {wording.rough(miss)} standard errors from the true value, which chance "
-        f"gives less than one time in {UNLIKELY:,}. Distrust this error bar, and raise N.",
+        f"The estimate is {formatting.rounded(miss)} standard errors from the true value, which "
+        f"chance gives less than one time in {UNLIKELY:,}. Distrust this error bar, and raise N.",
         "warning",
     )

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from capvis import wording
 from capvis.constraints import constraint_for
 from capvis.engine.textbook import smc
+from capvis.text import formatting
 
 # A 0, a 1 and a clash. lessons.css gives the last its colour.
 _LOOKS: tuple[tuple[str, Any], ...] = (("0", "secondary"), ("1", "primary"), ("✕", "tertiary"))
@@ -36,7 +36,7 @@ def show(size: tuple[int, int], seed: int) -> None:
                         type=kind,
                         width="stretch",
                     )
-        ones = wording.several(int(cells.sum()), "cell")
+        ones = formatting.plural(int(cells.sum()), "cell")
         if clashes.any():
             st.caption(f"Not valid: the {int(clashes.sum())} cells marked ✕ are 1s that touch.")
         else:

@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, Literal
 
-from capvis import wording
 from capvis.constraints import NAMED, constraint_for
 from capvis.methods import METHODS, SMC_METHODS
 from capvis.parsing import Choice, SettingError, Whole
 from capvis.settings import MAX_WIDTH, SCHEMES, SETTINGS, Settings
+from capvis.text import formatting
 
 MAX_RUNS = 1000
 METHOD_LABELS = {name: method.label for name, method in METHODS.items()}
@@ -90,7 +90,7 @@ SIZE = control_for(
     "slider",
     default=(20, 20),
     options=squares(*range(1, 64), *range(64, 128, 4), *range(128, 257, 8)),
-    show=lambda size: str(size[0]) if size[0] == size[1] else wording.sides(size),
+    show=lambda size: str(size[0]) if size[0] == size[1] else formatting.dimensions(size),
 )
 PARTICLES = control_for("particles", "slider", options=decades(6), show="{:,}".format)
 WIDTH = control_for(

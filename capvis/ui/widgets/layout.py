@@ -12,7 +12,7 @@ from streamlit.delta_generator import DeltaGenerator
 from capvis.charts.cells import forbidden_patterns
 from capvis.constraints import constraint_for
 from capvis.parsing import SettingError
-from capvis.printing import typeset
+from capvis.text.terminal import typeset
 from capvis.ui.jobs.progress import TooBig
 from capvis.ui.widgets import presenting
 from capvis.ui.widgets.form import Form

@@ -1,7 +1,7 @@
 """The infinite lattice's capacity, in figures and words."""
 
-from capvis import wording
 from capvis.studies.capacity import ROUNDING, Capacity, is_final
+from capvis.text import formatting
 from capvis.ui.widgets.layout import figures, notices
 
 
@@ -16,13 +16,13 @@ def limit_figure(result: Capacity) -> str:
     elif result.error < 100 * ROUNDING:
         value, note = f"{round(result.capacity, 10):.10g}", f"{note}, but for rounding"
     else:
-        value = wording.to_precision(result.capacity, result.error)
-        note = f"± {wording.rough(result.error)} {note}"
+        value = formatting.to_precision(result.capacity, result.error)
+        note = f"± {formatting.rounded(result.error)} {note}"
     if not is_final(result):
         note += ", so far" * (result.capacity is not None)
     elif result.capacity is not None:
         note += ". See the warning." if result.warnings else " (95%)" * note.startswith("±")
-    name = f"{wording.quantity(result.settings.fugacity)} of the infinite lattice"
+    name = f"{formatting.quantity_name(result.settings.fugacity)} of the infinite lattice"
     return figures((name, value, note))
 
 

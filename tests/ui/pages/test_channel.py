@@ -3,8 +3,8 @@ import re
 import pytest
 
 import capvis
-from capvis import wording
 from capvis.constraints import constraint_for, parse_constraint
+from capvis.text import formatting
 from capvis.ui.pages.channel import STARTS
 from tests.ui.visiting import checked, drawn_lattice, html, visit
 
@@ -17,8 +17,8 @@ def test_the_page_gives_the_apis_capacity_and_a_valid_lattice():
     rule = "forbid:11,1./.1"
     app = visit("channel", f"constraint={rule}&N=20&seed=4")
     expected = capvis.capacity(rule, particles=20, seed=4)
-    figure = f"<b>{wording.to_precision(expected.capacity, expected.error)}</b>"
-    assert figure in html(app) and f"± {wording.rough(expected.error)}" in html(app)
+    figure = f"<b>{formatting.to_precision(expected.capacity, expected.error)}</b>"
+    assert figure in html(app) and f"± {formatting.rounded(expected.error)}" in html(app)
     assert app.code[1].value == f"capvis capacity --constraint {rule} -N 20 --seed 4"
     first = lattice_on(app)
     next(button for button in app.button if button.label == "Draw another").click().run()

@@ -3,7 +3,7 @@
 import pytest
 
 import capvis
-from capvis import wording
+from capvis.text import formatting
 from capvis.ui.pages import compare, explore
 from tests.ui.visiting import checked, html, visit
 
@@ -42,7 +42,7 @@ def test_links(page, link, shown):
 def test_a_link_gives_the_apis_numbers_and_keeps_an_n_between_stops():
     app = visit("explore", "M=9×7&n=1,234&W=2&seed=5&Method=Twisted&utm_source=mail")
     expected = capvis.estimate((9, 7), 1234, 2, seed=5, method="twisted")
-    assert wording.to_precision(expected.capacity, expected.stderr) in html(app)
+    assert formatting.to_precision(expected.capacity, expected.stderr) in html(app)
     assert app.select_slider(key="explore-particles-slider").value == "1234"
     assert 'role="alert"' not in html(app)
 

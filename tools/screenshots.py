@@ -6,7 +6,7 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import Browser, Page
 
-from benchmarks.driving import chromium, serving, settle
+from tools.browser import chromium, serving, settle
 
 ASSETS = Path(__file__).parent.parent / "assets"
 WIDTH = 1440

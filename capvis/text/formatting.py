@@ -16,8 +16,8 @@ def to_precision(value: float | None, error: float | None) -> str:
     return "none" if value is None else f"{value:.{decimals_for(error)}f}"
 
 
-def span(interval: tuple[float, float], error: float | None) -> str:
-    return " to ".join(to_precision(end, error) for end in interval)
+def interval(ends: tuple[float, float], error: float | None) -> str:
+    return " to ".join(to_precision(end, error) for end in ends)
 
 
 def superscript(number: int) -> str:
@@ -31,12 +31,12 @@ def power_of_ten(log10: float, figures: int = 2) -> str:
     return f"{mantissa} × 10{superscript(exponent + int(carry))}"
 
 
-def rough(value: float, figures: int = 2) -> str:
+def rounded(value: float, figures: int = 2) -> str:
     """Plainly where that is short, and as a power of ten elsewhere."""
     if value == 0:
         return "0"
     if value < 0:
-        return "−" + rough(-value, figures)
+        return "−" + rounded(-value, figures)
     if math.isinf(value):
         return "∞"
     if not 1e-3 <= value < 1e7:
@@ -45,43 +45,43 @@ def rough(value: float, figures: int = 2) -> str:
     return f"{round(value, places):,.{max(0, places)}f}"
 
 
-def count(log2: float, figures: int = 3) -> str:
-    return rough(2.0**log2, figures) if log2 < 23 else power_of_ten(log2 * math.log10(2), figures)
+def large_count(log2: float, figures: int = 3) -> str:
+    return rounded(2.0**log2, figures) if log2 < 23 else power_of_ten(log2 * math.log10(2), figures)
 
 
 def duration(seconds: float) -> str:
     for unit, size in ("years", 31_557_600), ("days", 86_400), ("hours", 3600), ("min", 60):
         if seconds >= 2 * size:
-            return f"{rough(seconds / size)} {unit}"
-    return f"{rough(seconds)} s" if seconds >= 0.1 else f"{rough(seconds * 1000)} ms"
+            return f"{rounded(seconds / size)} {unit}"
+    return f"{rounded(seconds)} s" if seconds >= 0.1 else f"{rounded(seconds * 1000)} ms"
 
 
 def memory(size: float) -> str:
     for unit, scale in ("GB", 1e9), ("MB", 1e6):
         if size >= scale:
-            return f"{rough(size / scale)} {unit}"
-    return f"{rough(size / 1e3)} kB"
+            return f"{rounded(size / scale)} {unit}"
+    return f"{rounded(size / 1e3)} kB"
 
 
 def decibels(level: float) -> str:
     return f"{level:g} dB".replace("-", "−")
 
 
-def sides(size: tuple[int, ...]) -> str:
+def dimensions(size: tuple[int, ...]) -> str:
     return f"{size[0]}×{size[1]}"
 
 
-def channel(constraint: str, fugacity: float) -> str:
+def channel_name(constraint: str, fugacity: float) -> str:
     """A list of patterns can run to a thousand characters, so it is cut short."""
     name = constraint if len(constraint) <= 60 else constraint[:57] + "…"
     return name if fugacity == 1 else f"{name}, fugacity {fugacity:g}"
 
 
-def several(number: int, noun: str) -> str:
+def plural(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def quantity(fugacity: float) -> str:
+def quantity_name(fugacity: float) -> str:
     """Away from fugacity 1 the number describes a lattice gas, and is not a capacity."""
     return "Capacity" if fugacity == 1 else "log₂ Z per cell"
 

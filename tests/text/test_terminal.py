@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import capvis
-from capvis import wording
-from capvis.printing import ascii_only, typeset
+from capvis.text import formatting
+from capvis.text.terminal import ascii_only, typeset
 
 # The largest of each kind that is cheap, and each with a warning.
 RESULTS = {
@@ -31,7 +31,7 @@ def test_a_result_prints_briefly_in_ascii_with_its_warnings_and_pickles(name):
 
 @given(st.floats(-1e300, 1e300).filter(lambda value: abs(value) > 1e-300))
 def test_a_number_keeps_its_value_in_ascii_and_is_typeset_again(value):
-    written = wording.rough(value)
+    written = formatting.rounded(value)
     assert float(ascii_only(written).replace(",", "")) == pytest.approx(value, rel=0.051, abs=0)
     assert typeset(ascii_only(written)) == written.replace("−", "-")
 

@@ -1,0 +1,1 @@
+"""Text for people: formatted numbers, HTML, printed results, and ASCII for terminals."""

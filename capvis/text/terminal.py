@@ -1,0 +1,43 @@
+"""Text for a terminal, a log or a notebook, whose encoding nobody can know.
+
+Warnings, errors and results are ASCII, so that printing one never raises or loses a digit. A page
+gets the symbols back with `typeset`.
+"""
+
+import re
+import unicodedata
+
+from capvis.text import formatting
+
+_SPELLINGS = str.maketrans(
+    {"Ẑ": "Z-hat", "λ": "lambda", "ν": "nu", "×": "x", "−": "-", "±": "+/-", "∞": "infinity"}
+    | {"≈": "~", "≤": "<=", "≥": ">=", "…": "...", "–": "-", "’": "'", "“": '"', "”": '"'}
+    | {"₂": "2", "\N{NO-BREAK SPACE}": " "}
+)
+_POWER = re.compile("( × 10)?([⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)")
+# What stands in quotes is the user's own text, and is left as they typed it.
+_TYPESETTABLE = re.compile(
+    r"""(?<!\w)(?:'[^']*'|"[^"]*")|\b(\d\.\d+)e(-?[1-9]\d*)\b|(?<=\d)x(?=\d)|(?<= )x(?= )|Z-hat"""
+)
+
+
+def ascii_only(text: str) -> str:
+    """1.6 × 10⁻⁶ becomes 1.6e-6. A character with no spelling is escaped, and never dropped."""
+
+    def power(match: re.Match[str]) -> str:
+        return ("e" if match[1] else "^") + unicodedata.normalize("NFKC", match[2])
+
+    return (
+        _POWER.sub(power, text).translate(_SPELLINGS).encode("ascii", "backslashreplace").decode()
+    )
+
+
+def typeset(text: str) -> str:
+    """Gives a message its powers of ten, its times signs and its Ẑ back."""
+
+    def symbol(match: re.Match[str]) -> str:
+        if match[1]:
+            return f"{match[1]} × 10{formatting.superscript(int(match[2]))}"
+        return {"x": "×", "Z-hat": "Ẑ"}.get(match[0], match[0])
+
+    return _TYPESETTABLE.sub(symbol, text)

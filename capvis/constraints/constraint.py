@@ -16,6 +16,9 @@ class Constraint:
     # A whole clause, with no capital or full stop.
     rule: str
     patterns: tuple[Pattern, ...]
+    # Whether error bars were measured to hold under the looser of the two sets of limits. Such
+    # a constraint has no dead ends, a short memory and no rare patterns; any other may have all.
+    calibrated: bool = False
 
     @cached_property
     def row_reach(self) -> int:
@@ -38,6 +41,11 @@ class Constraint:
             for place in places:
                 marks[place] |= found
         return marks
+
+    @property
+    def forbids_only_ones(self) -> bool:
+        """Whether no pattern holds a 0, so that changing a 1 to a 0 keeps a lattice valid."""
+        return all(bit for pattern in self.patterns for *_, bit in pattern)
 
     @property
     def allows_a_plain_lattice(self) -> bool:

@@ -1,6 +1,6 @@
 """How often an interval misses the exact capacity with no warning, under any constraint.
 
-The limits in studies/trust.py were chosen on other sets than these.
+The limits in diagnostics/variance.py were chosen on other sets than these.
 """
 
 import math

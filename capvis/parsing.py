@@ -32,8 +32,13 @@ class SettingError(ValueError):
     width (W) must be a whole number from 1 to 8; got 9.
     """
 
+    @property
+    def message(self) -> str:
+        """The message in Unicode, for pages. `str` gives it in ASCII, for terminals."""
+        return super().__str__()
+
     def __str__(self) -> str:
-        return ascii_only(super().__str__())
+        return ascii_only(self.message)
 
 
 @dataclass(frozen=True)

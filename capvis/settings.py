@@ -150,7 +150,7 @@ class Settings(Lattice):
         if self.traits.has_particles:
             return
         rule = constraint_for(self.constraint)
-        if any(bit == 0 for pattern in rule.patterns for *_, bit in pattern):
+        if not rule.forbids_only_ones:
             raise SettingError(
                 "method: the tree sampler cannot serve this constraint. It must be able to empty "
                 "any strip, so no forbidden pattern may have a 0 in it. Use adapted or twisted."

@@ -17,6 +17,7 @@ ORDER = [
     "settings",
     "engine truth",
     "running",
+    "diagnostics",
     "studies",
     "output",
     "charts",

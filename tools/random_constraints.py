@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 import capvis
+from capvis.diagnostics.variance import why_exact
 from capvis.settings import Lattice, Settings
-from capvis.studies.trust import why_exact
 
 
 def random_channels(seed: int) -> Iterator[Lattice]:

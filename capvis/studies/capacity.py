@@ -10,7 +10,6 @@ that the answer moves from scale to scale shows how much of the dying terms is l
 """
 
 import math
-import re
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -18,13 +17,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from capvis.diagnostics import causes
+from capvis.diagnostics.diagnosis import Diagnosis, diagnoses_of
 from capvis.running.forecast import predict_seconds
 from capvis.running.limits import check_limits, work_in
 from capvis.running.work import Work
 from capvis.settings import CapacitySettings, Lattice, Settings
 from capvis.studies.estimate import Estimate, half_width, run_estimate
 from capvis.text import formatting
-from capvis.text.results import Result
+from capvis.text.results import Result, with_warnings
 from capvis.truth.reference import impossible_size
 
 
@@ -40,8 +41,6 @@ SQUARES = tuple(sorted({side for scale in SCALES for side in (scale.short, scale
 # At a phase transition each move is a quarter of the one before, and at zero capacity up to a half.
 _SETTLING = 0.2
 ROUNDING = 1e-14
-# An estimate's warning may advise another strip width or method, and here neither can be chosen.
-_NO_CHOICE = re.compile(r"[;.] [Tt]ry (a wider strip|the \w+ method)")
 
 
 @dataclass(frozen=True, repr=False)
@@ -123,37 +122,40 @@ def refine_capacity(settings: CapacitySettings, work: Work) -> Iterator[Capacity
     readings: list[Reading] = []
     squares: dict[int, float] = {}
 
-    def so_far(*warnings: str, final: bool = True) -> Capacity:
+    def so_far(*warnings: Diagnosis, final: bool = True) -> Capacity:
         by_size = tuple(sorted(squares.items()))
         result = summarise(settings, readings, by_size, time.perf_counter() - start, warnings)
         return replace(result, _final=final)
 
     largest = Lattice((SCALES[-1].long,) * 2, settings.constraint)
     if size := work.call(lambda: impossible_size(largest)):
-        yield so_far(
-            f"No {formatting.dimensions(size)} lattice is valid, nor any larger one: every "
-            "filling holds a forbidden pattern. So there is no capacity."
-        )
+        yield so_far(Diagnosis(causes.NoLargeLattice(size)))
         return
     for each in all_rectangles(settings):
         check_limits(each)
     work.total = work.total or sum(map(work_in, all_rectangles(settings)))
-    doubts: list[str] = []
+    latest_warnings: list[Diagnosis] = []
     for scale in SCALES:
         estimates = []
         for each in _rectangles(settings, scale):
             estimates.append(estimate := run_estimate(each, work))
             if estimate.capacity is None:
-                yield so_far(_died(each, bool(readings)))
+                yield so_far(
+                    Diagnosis(causes.DiedAtSize(each.size, each.particles, bool(readings)))
+                )
                 return
             if each.rows == each.columns:
                 squares.setdefault(each.rows, estimate.capacity)
         readings.append(_read(estimates, scale))
-        # The largest lattice that is in doubt asks for the most particles.
-        if doubted := next((each for each in reversed(estimates) if each.warnings), None):
-            where = formatting.dimensions(doubted.settings.size)
-            doubts = [f"On the {where} lattice: {_NO_CHOICE.sub('', ' '.join(doubted.warnings))}"]
-        yield so_far(*doubts, final=scale == SCALES[-1])
+        # Of the lattices with a warning, the largest asks for the most particles.
+        if warned := next((each for each in reversed(estimates) if each.warnings), None):
+            context = f"On the {formatting.dimensions(warned.settings.size)} lattice"
+            # The method, the strip width and the sizes are fixed here, so only N can be advised.
+            latest_warnings = [
+                replace(each.without_alternative(), context=context)
+                for each in diagnoses_of(warned)
+            ]
+        yield so_far(*latest_warnings, final=scale == SCALES[-1])
 
 
 def _rectangles(settings: CapacitySettings, scale: Scale) -> list[Settings]:
@@ -200,7 +202,7 @@ def summarise(
     readings: Sequence[Reading] = (),
     by_size: tuple[tuple[int, float], ...] = (),
     seconds: float = 0.0,
-    warnings: tuple[str, ...] = (),
+    warnings: tuple[Diagnosis, ...] = (),
 ) -> Capacity:
     # At least one lattice is valid, and at most all of them.
     least, most = math.log2(min(1, settings.fugacity)), math.log2(1 + settings.fugacity)
@@ -211,36 +213,18 @@ def summarise(
         error, settles = judge(readings)
         interval = max(capacity - error, least), min(capacity + error, most)
         if len(readings) == len(SCALES) and not settles:
-            warnings += (_unsettled(readings, error),)
+            sides = tuple(scale.long for scale in SCALES)
+            values = tuple(each.value for each in readings)
+            warnings += (Diagnosis(causes.SizesNotConverged(sides, values, error)),)
         if len(readings) == len(SCALES) and settings.fugacity == 1 and interval[0] == 0:
-            warnings += ("The capacity may be 0, with too few valid lattices to store data in.",)
-    return Capacity(
+            warnings += (Diagnosis(causes.CapacityMayBeZero()),)
+    result = Capacity(
         settings=settings,
         capacity=capacity,
         error=error,
         interval=interval,
         by_size=by_size,
         seconds=seconds,
-        warnings=warnings,
+        warnings=(),
     )
-
-
-def _unsettled(readings: Sequence[Reading], error: float) -> str:
-    first, second, third = (formatting.to_precision(each.value, error) for each in readings)
-    sides = "{}, {} and {}".format(*(scale.long for scale in SCALES))
-    return (
-        f"The sizes do not settle: lattices of side up to {sides} give {first}, {second} and "
-        f"{third}. That happens near a phase transition, where lattices fall into a regular "
-        "pattern, and at zero capacity. The interval may be too narrow."
-    )
-
-
-def _died(rectangle: Settings, smaller: bool) -> str:
-    effect = (
-        "this rests on smaller ones and cannot be trusted" if smaller else "there is no estimate"
-    )
-    return (
-        f"Every particle reached a dead end on the {formatting.dimensions(rectangle.size)} "
-        "lattice, so "
-        f"{effect}. The capacity may be 0, or N = {rectangle.particles:,} may be too small."
-    )
+    return with_warnings(result, warnings)

@@ -4,14 +4,15 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
+from capvis.diagnostics import causes
+from capvis.diagnostics.rules import diagnose_variance
+from capvis.diagnostics.variance import why_exact
 from capvis.engine.simd.lanes import LANES
 from capvis.running.costs import cost_of
 from capvis.running.forecast import predict_seconds
 from capvis.running.limits import check_limits
 from capvis.settings import Settings
-from capvis.studies.doubts import NOTHING_VALID, doubt_about
-from capvis.studies.pilot import PILOT_DIED, Profile
-from capvis.studies.trust import why_exact
+from capvis.studies.pilot import Profile
 from capvis.text import formatting
 
 
@@ -29,13 +30,13 @@ def judge(settings: Settings, profiles: list[Profile], workers: int) -> Verdict:
     profile = own[settings.strip_width]
     time = formatting.duration(predict_seconds(settings, workers))
     if any(each.nothing_valid for each in profiles):
-        return Verdict(False, NOTHING_VALID)
+        return Verdict(False, str(causes.NoValidLattice()))
     if reason := why_exact(settings):
         return Verdict(True, f"Exact: {reason}, so any N will do. It takes about {time}.")
     if profile.variance == math.inf:
-        return Verdict(False, PILOT_DIED)
-    if doubt := doubt_about(settings, profile.variance_at(settings.particles)):
-        return Verdict(False, doubt)
+        return Verdict(False, str(causes.PilotDied()))
+    if diagnosis := diagnose_variance(settings, profile.variance_at(settings.particles)):
+        return Verdict(False, str(diagnosis))
     error = formatting.rounded(profile.stderr(settings.particles, settings.runs))
     runs = formatting.plural(settings.runs, "run")
     text = f"N is enough: expect a standard error of about {error} from {runs}, in {time}."

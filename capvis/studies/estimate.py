@@ -9,16 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import stdtrit
 
+from capvis.diagnostics.rules import diagnose_runs
+from capvis.diagnostics.variance import Outcome, minimum_stderr, why_exact
 from capvis.engine.simd.vector_math import LN2
 from capvis.running.limits import check_limits, work_in
 from capvis.running.runs import Prepared, TimedRun, compile_kernels, prepare
 from capvis.running.spreading import run_all
 from capvis.running.work import Work
 from capvis.settings import Settings
-from capvis.studies.doubts import warnings_for
-from capvis.studies.trust import Outcome, least_error, why_exact
 from capvis.text import formatting
-from capvis.text.results import Result, lattice_row, measured_rows
+from capvis.text.results import Result, lattice_row, measured_rows, with_warnings
 
 _ROUNDING = 1e-15
 
@@ -128,11 +128,11 @@ def summarise(
         if exact:
             stderr, interval = 0.0, (capacity, capacity)
         elif len(log2_z) > 1:
-            spread = max(spread, least_error(settings, runs) / LN2)
+            spread = max(spread, minimum_stderr(settings, runs) / LN2)
             stderr = max(spread / settings.cells, _ROUNDING * max(abs(capacity), 1e-3))
             half = half_width(stderr, len(log2_z))
             interval = capacity - half, capacity + half
-    return Estimate(
+    estimate = Estimate(
         settings=settings,
         capacity=capacity,
         stderr=stderr,
@@ -142,8 +142,9 @@ def summarise(
         died_in_column=tuple(run.died_in_column for run in runs),
         seconds=seconds + set_up,
         cpu_seconds=sum(run.seconds for run in runs) + set_up,
-        warnings=warnings_for(settings, runs),
+        warnings=(),
     )
+    return with_warnings(estimate, diagnose_runs(settings, runs))
 
 
 def read_only(array: NDArray) -> NDArray:

@@ -7,6 +7,15 @@ from functools import partial
 
 import numpy as np
 
+from capvis.diagnostics.rules import diagnose_variance, proves_no_valid_lattice
+from capvis.diagnostics.variance import (
+    Outcome,
+    Variance,
+    enough_particles,
+    estimate_variance,
+    rare_event_error,
+    why_exact,
+)
 from capvis.engine.simd.vector_math import LN2
 from capvis.engine.trellis import widest
 from capvis.methods import METHODS
@@ -16,21 +25,8 @@ from capvis.running.runs import compile_kernels, prepare, run_batch
 from capvis.running.spreading import run_all
 from capvis.running.work import Work
 from capvis.settings import MAX_WIDTH, Lattice, Settings
-from capvis.studies.doubts import doubt_about, proves_nothing_valid
 from capvis.studies.estimate import outcome_of
-from capvis.studies.trust import (
-    Outcome,
-    Variance,
-    enough_particles,
-    unseen_error,
-    variance_of,
-    why_exact,
-)
 
-PILOT_DIED = (
-    "Every particle of the pilot died: either no lattice of this size is valid, or valid ones are "
-    "too hard to find."
-)
 _GLANCE_ROWS = 24
 _GLANCE_STEPS = 6
 _GLANCE_PARTICLES = 512
@@ -75,7 +71,7 @@ class Profile:
 
     @property
     def _unseen(self) -> float:
-        return 0.0 if self.exact else unseen_error(self.settings)
+        return 0.0 if self.exact else rare_event_error(self.settings)
 
     @property
     def _scale(self) -> float:
@@ -87,7 +83,7 @@ class Profile:
 
     def trusts(self, particles: int, runs: int) -> bool:
         settings = replace(self.settings, particles=particles, runs=runs)
-        return self.exact or not doubt_about(settings, self.variance_at(particles))
+        return self.exact or not diagnose_variance(settings, self.variance_at(particles))
 
     def fewest_particles(self, runs: int) -> float:
         """That are safe to recommend."""
@@ -157,9 +153,11 @@ def _glance(settings: Settings, work: Work) -> Profile:
     particles = _GLANCE_PARTICLES * (8 if settings.traits.blind else 1)
     small = replace(settings, size=size, particles=particles)
     outcome = _one_run(small, work)
-    variance = _scale_up(variance_of(small, [outcome]).from_weights * particles, small, settings)
+    variance = _scale_up(
+        estimate_variance(small, [outcome]).from_weights * particles, small, settings
+    )
     died = outcome.died_in_column
-    empty = died is not None and proves_nothing_valid(settings, [died])
+    empty = died is not None and proves_no_valid_lattice(settings, [died])
     return Profile(settings, variance, variance, nothing_valid=empty)
 
 
@@ -202,7 +200,7 @@ def _measure(glanced: Profile, seconds: float, work: Work) -> Profile:
     small = replace(small, runs=min(runs, _MOST_RUNS))
     model = work.call(lambda: prepare(small, work.signals)).model
     found = [outcome_of(timed, small) for batch in run_all(model, small, work) for timed in batch]
-    from_weights, spread = variance_of(small, found)
+    from_weights, spread = estimate_variance(small, found)
     deaths = [run.died_in_column for run in found if run.died_in_column]
     if len(found) < _FEWEST_RUNS or deaths:
         spread = max(spread, from_weights)
@@ -211,5 +209,5 @@ def _measure(glanced: Profile, seconds: float, work: Work) -> Profile:
         variance=_scale_up(spread * small.particles, small, full),
         weight_variance=_scale_up(from_weights * small.particles, small, full),
         measured=True,
-        nothing_valid=len(deaths) == len(found) and proves_nothing_valid(full, deaths),
+        nothing_valid=len(deaths) == len(found) and proves_no_valid_lattice(full, deaths),
     )

@@ -4,6 +4,10 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from capvis.diagnostics import causes
+from capvis.diagnostics.diagnosis import Diagnosis
+from capvis.diagnostics.rules import NO_VALID_LATTICE
+from capvis.diagnostics.variance import minimum_particles
 from capvis.engine.simd.lanes import LANES
 from capvis.methods import METHODS
 from capvis.running.costs import cost_of
@@ -11,11 +15,9 @@ from capvis.running.forecast import predict_seconds, unchecked_forecast
 from capvis.running.limits import MAX_BYTES, MAX_WORK
 from capvis.running.work import Work
 from capvis.settings import MAX_PARTICLES, MAX_RUNS, PlanSettings, Settings
-from capvis.studies.doubts import NOTHING_VALID
-from capvis.studies.pilot import PILOT_DIED, Profile, survey
-from capvis.studies.trust import floor_for
+from capvis.studies.pilot import Profile, survey
 from capvis.text import formatting
-from capvis.text.results import Result, lattice_row
+from capvis.text.results import Result, lattice_row, with_warnings
 
 CONTENDERS = tuple(name for name, method in METHODS.items() if method.contender)
 # Enough that the error bar is itself known to a sixth.
@@ -111,10 +113,10 @@ def recommended_settings(plan: Plan) -> Settings | None:
 
 def recommend(request: PlanSettings, profiles: list[Profile], workers: int) -> Plan:
     if any(profile.nothing_valid for profile in profiles):
-        return Plan(request, warnings=(NOTHING_VALID,))
+        return with_warnings(Plan(request), [NO_VALID_LATTICE])
     plans = {each: plan for each in profiles if (plan := _plan_with(request, each, workers))}
     if not plans:
-        return Plan(request, warnings=(_why_no_plan(profiles),))
+        return with_warnings(Plan(request), [Diagnosis(_why_no_plan(profiles))])
 
     def merit(profile: Profile) -> tuple[bool, float, float]:
         # Among plans that meet the goal, the best in the other quantity; else the nearest miss.
@@ -151,17 +153,15 @@ def _around(plan: Plan, profiles: list[Profile], workers: int) -> tuple[Predicti
     )
 
 
-def _why_no_plan(profiles: list[Profile]) -> str:
+def _why_no_plan(profiles: list[Profile]) -> causes.Cause:
     needed = min(profile.fewest_particles(RUNS) for profile in profiles)
     if needed < math.inf:
-        return (
-            f"Out of reach: an error bar that can be trusted would take N of "
-            f"{formatting.rounded(needed)} or more, which is past the limits on N, work or memory."
-        )
+        return causes.ParticlesOverLimit(needed)
     if all(profile.variance == math.inf for profile in profiles):
-        return f"Out of reach. {PILOT_DIED}"
-    reason = max(floor_for(profile.settings) for profile in profiles).reason
-    return f"Out of reach: no N gives an error bar that can be trusted, because {reason}."
+        return causes.PilotDied()
+    return causes.NoSuitableMethod(
+        max(minimum_particles(each.settings) for each in profiles).reason
+    )
 
 
 def _plan_with(request: PlanSettings, profile: Profile, workers: int) -> Plan | None:
@@ -181,21 +181,14 @@ def _plan_with(request: PlanSettings, profile: Profile, workers: int) -> Plan | 
         return None
     plan = _predict(request, profile, settings, workers)
     stderr, seconds = plan.stderr or 0.0, plan.seconds or 0.0
+    cause: causes.Cause
     if request.stderr and stderr > 1.001 * request.stderr:
-        warning = (
-            f"A standard error of {formatting.rounded(request.stderr)} is out of reach: it would "
-            f"take {formatting.rounded(wanted)} particles over all runs and "
-            f"{formatting.duration(wanted * seconds_each)}, which is past the limits. This plan is "
-            "the nearest within them."
-        )
+        cause = causes.TargetOverLimit(request.stderr, wanted, wanted * seconds_each)
     elif request.seconds and seconds > 1.05 * request.seconds:
-        warning = (
-            f"{formatting.duration(request.seconds)} is out of reach: an error bar that can be "
-            f"trusted takes {formatting.duration(seconds)}. This plan is the quickest that has one."
-        )
+        cause = causes.BudgetTooShort(request.seconds, seconds)
     else:
         return plan
-    return replace(plan, warnings=(warning,))
+    return with_warnings(plan, [Diagnosis(cause)])
 
 
 def _divide(total: float, profile: Profile) -> Settings | None:

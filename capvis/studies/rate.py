@@ -15,6 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from capvis.arrays import Reals
+from capvis.diagnostics import causes
+from capvis.diagnostics.diagnosis import Advice, Diagnosis, diagnoses_of
+from capvis.diagnostics.variance import MAX_VARIANCE, MIN_PARTICLES
 from capvis.engine.genealogy import Genealogy
 from capvis.engine.noisy.posterior import MAX_LOG_ODDS, look_ahead, posterior_model
 from capvis.engine.noisy.uniform_lattices import check_inputs, uniform_lattice
@@ -27,11 +30,9 @@ from capvis.running.limits import check_limits, check_work, runs_at_once
 from capvis.running.rate_cost import output_cost
 from capvis.running.work import Work
 from capvis.settings import RateSettings, Settings
-from capvis.studies.doubts import advice
 from capvis.studies.estimate import Estimate, half_width, run_estimate
-from capvis.studies.trust import FEWEST_PARTICLES, TRUSTED_VARIANCE
 from capvis.text import formatting
-from capvis.text.results import Result, lattice_row, measured_rows
+from capvis.text.results import Result, lattice_row, measured_rows, with_warnings
 
 _CELLS_PER_BATCH = 15_000
 _FEWEST_COUNTING_PARTICLES = 1000
@@ -222,10 +223,12 @@ def _summarise(
     assert noiseless.capacity is not None and noiseless.stderr is not None
     cells = noiseless.settings.cells
     rate = noiseless.capacity - float(doubts.mean()) / cells
-    warnings = tuple(f"In the count without noise: {text}" for text in noiseless.warnings)
+    warnings = tuple(
+        replace(each, context="In the count without noise") for each in diagnoses_of(noiseless)
+    )
     stderr = interval = None
     if len(doubts) == 1:
-        warnings += ("One output has no error bar: that takes two or more.",)
+        warnings += (Diagnosis(causes.SingleOutput()),)
     else:
         # At high SNR the doubt comes from rare flips, and a sample with none looks certain.
         unseen = min(2 / (cells * len(doubts)), _unconstrained_doubt(settings.snr_db))
@@ -238,26 +241,24 @@ def _summarise(
         interval = rate - half, rate + half
         if not noiseless.exact:
             warnings += _bias_warnings(settings, variance, stderr)
-    return Rate(
+    result = Rate(
         settings=settings,
         rate=rate,
         stderr=stderr,
         interval=interval,
         seconds=seconds,
-        warnings=warnings,
+        warnings=(),
         _noiseless=noiseless.capacity,
     )
+    return with_warnings(result, warnings)
 
 
-def _bias_warnings(settings: RateSettings, variance: float, stderr: float) -> tuple[str, ...]:
+def _bias_warnings(settings: RateSettings, variance: float, stderr: float) -> tuple[Diagnosis, ...]:
     """The log of an unbiased estimate is low by half its variance, which makes the rate high."""
-    allowed = min(TRUSTED_VARIANCE, 2 * _TOLERATED_BIAS * stderr * LN2 * settings.sampling.cells)
-    if variance <= allowed and settings.particles >= FEWEST_PARTICLES:
+    allowed = min(MAX_VARIANCE, 2 * _TOLERATED_BIAS * stderr * LN2 * settings.sampling.cells)
+    if variance <= allowed and settings.particles >= MIN_PARTICLES:
         return ()
     # The variance falls as 1 / N, and the standard error with it a little.
-    needed = max(FEWEST_PARTICLES, 1.5 * settings.particles * variance / allowed)
-    return (
-        f"N = {settings.particles:,} is too small here: taking the log of an estimate may bias "
-        "the rate upwards by more than the error bar allows. "
-        + advice(settings.particles, needed, "fewer outputs"),
-    )
+    needed = max(MIN_PARTICLES, 1.5 * settings.particles * variance / allowed)
+    advice = Advice.more_particles(settings.particles, needed, "fewer outputs")
+    return (Diagnosis(causes.RateBias(settings.particles), advice),)

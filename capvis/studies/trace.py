@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from capvis.diagnostics.rules import diagnose_extinction
 from capvis.engine.genealogy import Genealogy
 from capvis.engine.signals import Signals
 from capvis.engine.simd.streams import Purpose, stream
@@ -15,10 +16,9 @@ from capvis.running.limits import MAX_TRACE_BYTES, check_limits, check_memory, t
 from capvis.running.runs import TimedRun, prepare
 from capvis.running.work import Work
 from capvis.settings import Settings
-from capvis.studies.doubts import extinction
 from capvis.studies.estimate import outcome_of, read_only, with_settings
 from capvis.text import formatting
-from capvis.text.results import Result, measured_rows
+from capvis.text.results import Result, measured_rows, with_warnings
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -111,6 +111,7 @@ def _trace(settings: Settings, signals: Signals) -> Trace:
         row[:] = level.parents
     run = sampler.result()
     died = outcome_of(TimedRun(0, run, 0.0), settings).died_in_column
-    warnings = () if died is None else (extinction(settings, [died]),)
+    warnings = () if died is None else (diagnose_extinction(settings, [died]),)
     log2_z, ess, weights = map(read_only, (run.log2_z, run.ess, sampler.weights()))
-    return Trace(settings, log2_z, ess, read_only(ancestors), weights, warnings, genealogy)
+    trace = Trace(settings, log2_z, ess, read_only(ancestors), weights, (), genealogy)
+    return with_warnings(trace, warnings)

@@ -16,10 +16,10 @@ from typing import Any
 from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
 
 from capvis import __version__
+from capvis.diagnostics.variance import Outcome
 from capvis.output.records import FORMAT_VERSION, plain, stamped
 from capvis.parsing import SettingError
 from capvis.settings import Settings
-from capvis.studies.trust import Outcome
 
 # The last release that changed the numbers which a seed draws.
 SAME_DRAWS_SINCE = "1.0.0"

@@ -1,10 +1,10 @@
 """An estimate in figures and words."""
 
-from capvis.studies.doubts import NOTHING_VALID, extinction
+from capvis.diagnostics.rules import NO_VALID_LATTICE, diagnose_extinction
+from capvis.diagnostics.variance import UNLIKELY, chance_explains, why_exact
 from capvis.studies.estimate import Estimate
-from capvis.studies.trust import UNLIKELY, chance_explains, why_exact
 from capvis.text import formatting
-from capvis.text.terminal import typeset
+from capvis.text.results import warning_texts
 from capvis.truth.reference import Reference
 from capvis.ui.widgets.layout import Tone, figures, notices
 
@@ -64,12 +64,12 @@ def _count(estimate: Estimate) -> str:
 
 def verdict(estimate: Estimate, reference: Reference) -> tuple[str, Tone]:
     if reference.count == 0:
-        return NOTHING_VALID, "warning"
+        return str(NO_VALID_LATTICE), "warning"
     if estimate.capacity is None and reference.capacity is not None:
         deaths = [column for column in estimate.died_in_column if column]
-        return extinction(estimate.settings, deaths, lattices_exist=True), "warning"
+        return str(diagnose_extinction(estimate.settings, deaths, lattices_exist=True)), "warning"
     if estimate.warnings:
-        return typeset(" ".join(estimate.warnings)), "warning"
+        return " ".join(warning_texts(estimate)), "warning"
     if reason := why_exact(estimate.settings):
         return f"Nothing is left to chance, since {reason}: this is exact.", "good"
     if reference.capacity is None or estimate.interval is None:

@@ -2,6 +2,7 @@
 
 from capvis.studies.capacity import ROUNDING, Capacity, is_final
 from capvis.text import formatting
+from capvis.text.results import warning_texts
 from capvis.ui.widgets.layout import figures, notices
 
 
@@ -14,7 +15,7 @@ def limit_figure(result: Capacity) -> str:
     elif result.error is None:
         value = f"{result.capacity:.2f}"
     elif result.error < 100 * ROUNDING:
-        value, note = f"{round(result.capacity, 10):.10g}", f"{note}, but for rounding"
+        value, note = f"{round(result.capacity, 10):.10g}", f"{note}, up to rounding"
     else:
         value = formatting.to_precision(result.capacity, result.error)
         note = f"± {formatting.rounded(result.error)} {note}"
@@ -29,5 +30,5 @@ def limit_figure(result: Capacity) -> str:
 def limit_verdict(result: Capacity) -> str:
     """As HTML, for a final result."""
     if result.warnings:
-        return notices(result.warnings, "warning")
+        return notices(warning_texts(result), "warning")
     return notices(["The sizes settle, and there are enough particles."], "good")

@@ -3,10 +3,10 @@
 import pytest
 
 import capvis
-from capvis.studies.doubts import NOTHING_VALID
 from capvis.ui.widgets.answer import answer
 from tests.ui.visiting import html, visit
 
+NOTHING_VALID = "No lattice of this size is valid: Z is 0, so there is no capacity."
 # Each fails in its own way: in the first column, at the second, and only at the third.
 EMPTY = ["forbid:0,1", "forbid:00,01,10,11", "forbid:0.0,0.1,1.0,1.1"]
 # Only 2^rows lattices are valid, and no plain one: every row alternates.

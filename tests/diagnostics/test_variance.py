@@ -7,9 +7,9 @@ import pytest
 
 import capvis
 from benchmarks.misses import tally
+from capvis.diagnostics.variance import Outcome
 from capvis.settings import Settings
 from capvis.studies.estimate import summarise
-from capvis.studies.trust import Outcome
 from tools.random_constraints import random_channels
 
 

@@ -3,10 +3,10 @@ import math
 import numpy as np
 import pytest
 
+from capvis.diagnostics.thin_strip import analyse_thin_strip
 from capvis.engine.signals import new_signals
 from capvis.running.runs import prepare, run_batch
 from capvis.settings import Lattice, Settings
-from capvis.studies.hazards import hazards_of
 from tests.support import lattices_without
 
 
@@ -16,8 +16,14 @@ def test_the_doomed_share_matches_brute_force():
         np.unique(lattices_without((3, 6), patterns)[:, :, :columns], axis=0)
         for columns in (2, 3, 4, 5)
     ]
-    doomed = max(1 - len(each) / len(lattices_without(each.shape[1:], patterns)) for each in starts)
-    assert 0 < doomed == pytest.approx(hazards_of(Lattice((3, 6), "forbid:0.0,1/1")).doomed)
+    dead_end_share = max(
+        1 - len(each) / len(lattices_without(each.shape[1:], patterns)) for each in starts
+    )
+    assert (
+        0
+        < dead_end_share
+        == pytest.approx(analyse_thin_strip(Lattice((3, 6), "forbid:0.0,1/1")).dead_end_share)
+    )
 
 
 def test_the_hidden_variance_is_what_the_weights_leave_out():
@@ -26,6 +32,6 @@ def test_the_hidden_variance_is_what_the_weights_leave_out():
     runs = run_batch(prepare(settings, new_signals()).model, settings, range(1500), new_signals())
     spread = np.var([timed.run.log2_z[-1] * math.log(2) for timed in runs])
     shown = np.mean([timed.run.variance for timed in runs])
-    hidden = hazards_of(settings).hidden
-    assert abs(math.log(hidden)) > 0.3
-    assert spread / shown == pytest.approx(hidden, rel=4.5 * math.sqrt(2 / 1500))
+    variance_ratio = analyse_thin_strip(settings).variance_ratio
+    assert abs(math.log(variance_ratio)) > 0.3
+    assert spread / shown == pytest.approx(variance_ratio, rel=4.5 * math.sqrt(2 / 1500))

@@ -1,4 +1,4 @@
-"""What a set of forbidden patterns means for a lattice."""
+"""A constraint's properties, and where a lattice violates it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,26 +11,40 @@ from capvis.constraints.patterns import Pattern, extent
 
 @dataclass(frozen=True)
 class Constraint:
+    """A set of forbidden patterns, with its names and any tuning that was measured for it."""
+
     name: str
     label: str
     # A whole clause, with no capital or full stop.
     rule: str
     patterns: tuple[Pattern, ...]
-    # Whether error bars were measured to hold under the looser of the two sets of limits. Such
-    # a constraint has no dead ends, a short memory and no rare patterns; any other may have all.
+
+    # The fields below record measurements on one named constraint. The defaults are safe for any.
+    # Error bars hold under the looser of the diagnostics' two sets of limits. Such a constraint
+    # has no dead ends, a short memory and no rare patterns; any other may have all three.
     calibrated: bool = False
+    # A twist does well with few motifs, and with older columns that enter only by their number of
+    # 1s, which makes the fit and each step faster. Changing this changes what seeds draw.
+    compact_twist: bool = False
+    # The noisy channel's inputs come from a Gibbs chain of fixed length, which `make bench-inputs`
+    # found to be long enough, instead of from coupling from the past.
+    mixing_checked: bool = False
 
     @cached_property
     def row_reach(self) -> int:
-        """How many rows apart two cells of a pattern can be, and at least 1."""
+        """The most rows by which two cells of a pattern are apart, and at least 1."""
         return max([1, *(extent(pattern)[0] - 1 for pattern in self.patterns)])
 
     @cached_property
     def column_reach(self) -> int:
+        """The most columns by which two cells of a pattern are apart, and at least 1."""
         return max([1, *(extent(pattern)[1] - 1 for pattern in self.patterns)])
 
     def clashes(self, lattices: NDArray) -> NDArray[np.bool_]:
-        """Marks the given cells of every occurrence, in an array of shape (..., rows, columns)."""
+        """Return a mask of the cells that are part of an occurrence of a forbidden pattern.
+
+        `lattices` has shape (..., rows, columns), and so does the mask.
+        """
         ones, marks = lattices != 0, np.zeros(lattices.shape, bool)
         for pattern in self.patterns:
             down, across = np.maximum(0, np.subtract(lattices.shape[-2:], extent(pattern)) + 1)
@@ -57,14 +71,14 @@ class Constraint:
 
     @property
     def neighbours(self) -> tuple[tuple[int, int], ...]:
-        """(rows down, columns right) to each cell that a 1 forbids, if patterns are pairs of 1s."""
+        """The (down, right) offsets of the cells that a 1 forbids. Patterns must be pairs of 1s."""
         pairs = [(last[0] - first[0], last[1] - first[1]) for first, last in self.patterns]
         pairs.sort(key=lambda pair: (pair[0], pair[1] < 0, abs(pair[1])))
         return (*pairs, *((-down, -right) for down, right in pairs))
 
 
 def shifted(cells: NDArray, offset: tuple[int, int]) -> NDArray:
-    """Each cell's neighbour at `offset`, and 0 where that lies outside the lattice."""
+    """Return each cell's neighbour at `offset`, or 0 where that lies outside the lattice."""
     here, there = [], []
     for step, side in zip(offset, cells.shape[-2:], strict=True):
         length = max(0, side - abs(step))

@@ -1,4 +1,4 @@
-"""From a constraint's name to its patterns, and back. Equal sets of patterns have one name."""
+"""The named constraints, and conversion between names and patterns. Equal sets have one name."""
 
 import re
 import unicodedata
@@ -20,7 +20,10 @@ _RUN_LENGTHS = re.compile(r"rll[-(]*([0-9]{1,9})(?:[-,]+([0-9]{1,9}|inf|infinity
 
 
 def _run_length_patterns(least: int, most: int | None) -> tuple[Pattern, ...]:
-    """At least `least` 0s between two 1s, and at most `most` 0s in a run, in rows and columns."""
+    """Return the patterns of the (d, k) run-length limit, in both rows and columns.
+
+    Two 1s have at least `least` 0s between them, and a run has at most `most` 0s.
+    """
     texts = ["1" + "." * gap + "1" for gap in range(least)]
     texts += [] if most is None else ["0" * (most + 1)]
     across = read_patterns(",".join(texts)) if texts else ()
@@ -28,6 +31,7 @@ def _run_length_patterns(least: int, most: int | None) -> tuple[Pattern, ...]:
 
 
 def _run_lengths(least: int, most: int) -> Constraint:
+    """Return the (d, k) run-length-limited constraint, for a finite k."""
     zeros = ("", "one 0", "two 0s", "three 0s")
     runs = f"no row or column may have a run of more than {zeros[most]}"
     gaps = f", or two 1s without at least {zeros[least]} between them" * (least > 0)
@@ -39,7 +43,7 @@ def _run_lengths(least: int, most: int) -> Constraint:
     )
 
 
-# What menus and help texts offer.
+# The constraints that menus and help texts offer.
 NAMED = {
     each.name: each
     for each in (
@@ -49,6 +53,7 @@ NAMED = {
             rule="two 1s may not be side by side or stacked",
             patterns=read_patterns("11, 1/1"),
             calibrated=True,
+            compact_twist=True,
         ),
         Constraint(
             name="hard-hexagon",
@@ -56,6 +61,8 @@ NAMED = {
             rule="two 1s may not be side by side, stacked or on a falling diagonal",
             patterns=read_patterns("11, 1/1, 1./.1"),
             calibrated=True,
+            compact_twist=True,
+            mixing_checked=True,
         ),
         Constraint(
             name="kings",
@@ -63,6 +70,8 @@ NAMED = {
             rule="two 1s may not touch, even at a corner",
             patterns=read_patterns("11, 1/1, 1./.1, .1/1."),
             calibrated=True,
+            compact_twist=True,
+            mixing_checked=True,
         ),
         Constraint(
             name="knights",
@@ -76,6 +85,8 @@ NAMED = {
             rule="two 1s may not be side by side or diagonal",
             patterns=read_patterns("11, 1./.1, .1/1."),
             calibrated=True,
+            compact_twist=True,
+            mixing_checked=True,
         ),
         Constraint(
             name="rll-2",
@@ -83,6 +94,8 @@ NAMED = {
             rule="two 1s may not be within two cells in a row or column",
             patterns=_run_length_patterns(2, None),
             calibrated=True,
+            compact_twist=True,
+            mixing_checked=True,
         ),
         Constraint(
             name="rll-3",
@@ -90,6 +103,8 @@ NAMED = {
             rule="two 1s may not be within three cells in a row or column",
             patterns=_run_length_patterns(3, None),
             calibrated=True,
+            compact_twist=True,
+            mixing_checked=True,
         ),
         _run_lengths(0, 2),
         _run_lengths(1, 3),
@@ -126,7 +141,7 @@ _BY_PATTERNS = {
 
 
 def constraint_of(patterns: Iterable[Pattern]) -> Constraint:
-    """The constraint that forbids these, under its own name if it has one."""
+    """Return the constraint that forbids these patterns, under its own name if it has one."""
     ordered = in_order(patterns)
     if ordered in _BY_PATTERNS:
         return _BY_PATTERNS[ordered]
@@ -146,16 +161,17 @@ def constraint_of(patterns: Iterable[Pattern]) -> Constraint:
 
 @lru_cache(maxsize=1024)
 def constraint_for(name: str) -> Constraint:
-    """The constraint that a checked setting names."""
-    return _read(name)
+    """Return the constraint with this name. Results are cached."""
+    return _parse(name)
 
 
 def parse_constraint(value: object) -> str:
-    """The one name of whatever constraint was typed."""
-    return _read(value).name
+    """Return the canonical name of a typed constraint, or raise a `SettingError`."""
+    return _parse(value).name
 
 
-def _read(value: object) -> Constraint:
+def _parse(value: object) -> Constraint:
+    """Return the constraint that a name, a run-length limit or a list of patterns describes."""
     text = unicodedata.normalize("NFKC", value).strip().lower() if isinstance(value, str) else ""
     kind, colon, patterns = text.partition(":")
     if colon and kind.strip() == "forbid":

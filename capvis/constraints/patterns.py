@@ -15,22 +15,24 @@ Pattern = tuple[tuple[int, int, int], ...]
 
 
 def pattern_of(cells: Iterable[tuple[int, int, int]]) -> Pattern:
-    """The pattern that these cells make, wherever they lie."""
+    """Return the pattern that these cells make, moved so that its least row and column are 0."""
     ordered = sorted(cells)
     top, left = ordered[0][0], min(column for _, column, _ in ordered)
     return tuple((row - top, column - left, bit) for row, column, bit in ordered)
 
 
 def extent(pattern: Pattern) -> tuple[int, int]:
-    """Its rows and columns."""
+    """Return the numbers of rows and columns that a pattern spans."""
     return pattern[-1][0] + 1, max(column for _, column, _ in pattern) + 1
 
 
 def transposed(pattern: Pattern) -> Pattern:
+    """Return the pattern with its rows and columns swapped."""
     return pattern_of((column, row, bit) for row, column, bit in pattern)
 
 
 def write_pattern(pattern: Pattern) -> str:
+    """Return a pattern's text, such as "1./.1"."""
     rows, columns = extent(pattern)
     given = {(row, column): str(bit) for row, column, bit in pattern}
     return "/".join(
@@ -39,12 +41,12 @@ def write_pattern(pattern: Pattern) -> str:
 
 
 def in_order(patterns: Iterable[Pattern]) -> tuple[Pattern, ...]:
-    """Each once, smallest first, so that equal sets are equal tuples."""
+    """Return the distinct patterns, smallest first, so that equal sets give equal tuples."""
     return tuple(sorted(set(patterns), key=lambda each: (extent(each), write_pattern(each))))
 
 
 def read_patterns(text: str) -> tuple[Pattern, ...]:
-    """Patterns with commas between them. Raises a `SettingError` that names the one at fault."""
+    """Parse comma-separated patterns, or raise a `SettingError` that names the faulty one."""
     found = set()
     for number, written in enumerate("".join(text.split()).split(","), start=1):
         try:
@@ -58,6 +60,7 @@ def read_patterns(text: str) -> tuple[Pattern, ...]:
 
 
 def _read_pattern(text: str) -> Pattern:
+    """Parse one pattern, or raise a `ValueError` whose message is the end of a sentence."""
     if not text:
         raise ValueError("is empty; write, for instance, forbid:101,1/0/1")
     if stray := next((sign for sign in text if sign not in "01./"), None):

@@ -34,15 +34,17 @@ SHAPE, SOURCE, DOWN, BIT, LAST = range(5)
 
 
 class Placement(NamedTuple):
+    """A pattern at one horizontal position, split into its cells inside and outside the strip."""
+
     shape: Cells
     # Empty if the pattern lies wholly in the strip.
     outside: Cells
 
 
 def placements(constraint: Constraint, width: int, neighbours: range) -> Iterator[Placement]:
-    """Each way to slide a pattern sideways so that it touches the strip.
+    """Yield each horizontal position of each pattern that overlaps the strip.
 
-    Its other cells must fall in the columns `neighbours`.
+    The pattern's other cells must fall in the columns `neighbours`.
     """
     for pattern in constraint.patterns:
         for left in range(-constraint.column_reach, width):
@@ -51,28 +53,30 @@ def placements(constraint: Constraint, width: int, neighbours: range) -> Iterato
             outside = [cell for cell in cells if cell not in inside]
             if inside and all(column in neighbours for _, column, _ in outside):
                 top = inside[0][0]
-                yield Placement(shape=_raised(inside, top), outside=_raised(outside, top))
+                yield Placement(shape=_moved_up(inside, top), outside=_moved_up(outside, top))
 
 
-def _raised(cells: Iterable[tuple[int, int, int]], rows: int) -> Cells:
+def _moved_up(cells: Iterable[tuple[int, int, int]], rows: int) -> Cells:
+    """Return the cells moved up by this many rows."""
     return tuple((row - rows, column, bit) for row, column, bit in cells)
 
 
 def closing_rules(
     constraint: Constraint, width: int, shapes: tuple[Cells, ...], neighbours: range
 ) -> Rules:
-    """With these, `mark_matches` turns the columns `neighbours` into the closed shapes."""
+    """Return the rules by which `mark_matches` finds the shapes that `neighbours` close."""
     found = placements(constraint, width, neighbours)
     matches = [(shapes.index(each.shape), each.outside) for each in found if each.outside]
     return _rules(matches, neighbours.start)
 
 
 def finding_rules(shapes: tuple[Cells, ...]) -> Rules:
-    """With these, `mark_matches` turns a strip into the shapes that it holds."""
+    """Return the rules by which `mark_matches` finds the shapes that a strip contains."""
     return _rules(enumerate(shapes), 0)
 
 
 def _rules(matches: Iterable[tuple[int, Cells]], first_column: int) -> Rules:
+    """Convert (shape number, cells to match) pairs into a table with a row for each cell."""
     rows = [
         (shape, column - first_column, down, bit, number == len(cells))
         for shape, cells in matches
@@ -83,6 +87,7 @@ def _rules(matches: Iterable[tuple[int, Cells]], first_column: int) -> Rules:
 
 @inlined
 def clear(columns: Words) -> None:
+    """Set packed columns to 0 in every lane."""
     for column in range(columns.shape[0]):
         for word in range(columns.shape[1]):
             store(columns, (column, word, 0), 0)
@@ -92,7 +97,7 @@ def clear(columns: Words) -> None:
 def mark_matches(
     marks: Words, rules: Rules, sources: Words, start: int, rows: int, missing: int
 ) -> None:
-    """Sets a shape's bit in `marks` at each row where all the cells of one of its rules match.
+    """Set a shape's bit in `marks` at each row where all the cells of one of its rules match.
 
     `sources[:, :, start : start + LANES]` are the columns to read. The first `missing` of them lie
     outside the lattice. They are stored as 0s, but no 0 matches there, nor above or below it.
@@ -102,15 +107,19 @@ def mark_matches(
         match = full(-1)
         for rule in range(len(rules)):
             source, down, bit = rules[rule, SOURCE], rules[rule, DOWN], rules[rule, BIT]
-            cells = _holding(bit, sources, source, word, start, rows)
+            cells = _rows_equal_to(bit, sources, source, word, start, rows)
             if down > 0:
                 cells >>= down
                 if word + 1 < words:
-                    cells |= _holding(bit, sources, source, word + 1, start, rows) << (64 - down)
+                    cells |= _rows_equal_to(bit, sources, source, word + 1, start, rows) << (
+                        64 - down
+                    )
             elif down < 0:
                 cells <<= -down
                 if word > 0:
-                    cells |= _holding(bit, sources, source, word - 1, start, rows) >> (64 + down)
+                    cells |= _rows_equal_to(bit, sources, source, word - 1, start, rows) >> (
+                        64 + down
+                    )
             match = match & cells if bit or source >= missing else full(0)
             if rules[rule, LAST]:
                 place = (rules[rule, SHAPE], word, 0)
@@ -119,8 +128,10 @@ def mark_matches(
 
 
 @inlined
-def _holding(bit: int, sources: Words, source: int, word: int, start: int, rows: int) -> Lanes:
-    """Which of a word's rows hold `bit`."""
+def _rows_equal_to(
+    bit: int, sources: Words, source: int, word: int, start: int, rows: int
+) -> Lanes:
+    """Return a mask of the rows in one word of a column whose cell equals `bit`."""
     left = rows - 64 * word
     inside = -1 if left >= 64 else ~(-1 << left)
     return load(sources, (source, word, start)) ^ (0 if bit else inside)

@@ -1,6 +1,6 @@
-"""Who descends from whom, kept in far less memory than the run's whole history.
+"""The particles' ancestry, stored in far less memory than the run's whole history.
 
-Resampling leaves some particles with no children, and then their ancestors may be needed by nobody.
+Resampling leaves some particles with no children, and then their ancestors may no longer be needed.
 Dropping those as the run goes on (Jacob, Murray and Rubenthaler, 2015) leaves about 2 N ln(steps)
 particles under multinomial resampling, out of N × steps.
 """
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from capvis.arrays import Words
 from capvis.engine.scratch import unpack, words_for
-from capvis.engine.smc import Generation
+from capvis.engine.smc import Step
 from capvis.settings import Settings
 
 MAX_PARTICLES = 200_000
@@ -22,7 +22,7 @@ _UNPACK_AT_ONCE = 8192
 
 
 def particles_that_fit(settings: Settings) -> int:
-    """How many of a run's particles a pruned genealogy can follow within MAX_BYTES."""
+    """Return the largest N, up to the run's own, whose pruned genealogy fits in MAX_BYTES."""
     prunes = settings.resampling == "multinomial" and settings.ess_threshold == 1
     levels = min(settings.steps, 3 * math.log(settings.steps) + 2) if prunes else settings.steps
     each = levels * (8 * settings.strip_width * words_for(settings.rows) + 9)
@@ -30,39 +30,43 @@ def particles_that_fit(settings: Settings) -> int:
 
 
 class Level:
-    """The particles of one step that are still kept."""
+    """The particles of one step that the genealogy still stores."""
 
-    def __init__(self, generation: Generation) -> None:
-        self.numbers = np.arange(len(generation.ancestors), dtype=np.int32)
+    def __init__(self, step: Step) -> None:
+        self.numbers = np.arange(len(step.ancestors), dtype=np.int32)
         # Positions in the level before, which are the particles' numbers until that one is pruned.
-        self.parents = generation.ancestors
-        self.strips: Words = generation.strips
+        self.parents = step.ancestors
+        self.strips: Words = step.strips
 
     def keep(self, positions: NDArray[np.intp]) -> None:
+        """Drop all particles except those at these positions."""
         self.numbers, self.parents = self.numbers.take(positions), self.parents.take(positions)
         self.strips = self.strips.take(positions, axis=2)
 
 
 class Genealogy:
-    """Keeps the last step's particles, the first `pinned` of every step, and all their ancestors.
+    """A run's final particles, the first `pinned` of every step, and all their ancestors.
 
-    With `pinned=None` it keeps everything.
+    With `pinned=None` it stores every particle of every step.
     """
 
-    def __init__(self, generations: Iterable[Generation], pinned: int | None = None) -> None:
+    def __init__(self, steps: Iterable[Step], pinned: int | None = None) -> None:
         self.levels: list[Level] = []
         self._pinned = pinned
         unpruned, kept = 0, 0
-        for generation in generations:
-            self.levels.append(Level(generation))
-            unpruned += len(generation.ancestors)
+        for step in steps:
+            self.levels.append(Level(step))
+            unpruned += len(step.ancestors)
             # A pass costs as much as the tree is large, so wait until it has grown by half.
             if unpruned > max(kept / 2, _UNPACK_AT_ONCE):
                 self.prune()
                 unpruned, kept = 0, sum(len(level.numbers) for level in self.levels)
 
     def prune(self, keep_last: bool = True) -> None:
-        """Without `keep_last`, the last step too keeps only its pinned particles."""
+        """Drop the particles that are neither pinned nor the ancestor of a stored particle.
+
+        Without `keep_last`, the last step also keeps only its pinned particles.
+        """
         if self._pinned is None or not self.levels:
             return
         if not keep_last:
@@ -75,20 +79,23 @@ class Genealogy:
                 level.keep(np.flatnonzero(needed))
 
     def lines(self, finals: NDArray[np.integer]) -> list[NDArray[np.integer]]:
-        """For each level, the positions of these final particles' ancestors."""
+        """Return, for each level, the positions of these final particles' ancestors."""
         positions = [finals]
         for level in self.levels[:0:-1]:
             positions.append(level.parents[positions[-1]])
         return positions[::-1]
 
     def lattices(self, finals: NDArray[np.integer], size: tuple[int, int]) -> NDArray[np.uint8]:
-        """(particles, rows, columns). Columns after the death of every particle are empty."""
+        """Return the lattices of these final particles, with shape (particles, rows, columns).
+
+        If every particle died, the columns after that step are empty.
+        """
         lines = zip(self.levels, self.lines(finals), strict=True)
         columns = np.concatenate([level.strips[:, :, line] for level, line in lines])[: size[1]]
         return np.pad(unpack(columns, size[0]), ((0, 0), (0, 0), (0, size[1] - len(columns))))
 
     def occupancy(self, weights: NDArray[np.float64], size: tuple[int, int]) -> NDArray[np.float64]:
-        """The weighted mean of the final particles' lattices."""
+        """Return the weighted mean of the final particles' lattices."""
         means = []
         # From the last level back, a particle's mass is the total weight of its descendants.
         mass: NDArray = weights

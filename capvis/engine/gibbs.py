@@ -4,9 +4,9 @@ Call the lattice's strips A, B, A, B and so on. Given B, the strips of A do not 
 the kernels can draw each one exactly; and likewise B given A. Doing the two in turn is a sweep, and
 after many sweeps the lattice is a uniform draw. This is blocked Gibbs sampling.
 
-To turn draws into a count, let f(A) be the weight of all B that fit A. The chain visits A with a
-chance of f(A) / Z times A's own weight. So the mean of 1 / f(A) is S / Z, where S is the weight of
-all A on their own. The same goes for B, and the two estimates of log Z are averaged.
+To turn draws into a count, let f(A) be the weight of all B that fit A. The chain visits A with
+probability f(A) / Z times A's own weight. So the mean of 1 / f(A) is S / Z, where S is the weight
+of all A on their own. The same goes for B, and the two estimates of log Z are averaged.
 
 That needs every A to fit some B, and the chain to reach every lattice. Both hold if no forbidden
 pattern has a 0 in it, since then any strip can be emptied. The settings refuse other constraints.
@@ -37,6 +37,8 @@ _SWEEPS_PER_CALL = 2048
 
 
 class Chains(NamedTuple):
+    """The state of several Gibbs chains that share the lanes."""
+
     # Strip s of run r has lane s × runs + r.
     runs: int
     # (2, width, words, lanes). B's lanes start one strip later than A's, so that in either set a
@@ -50,15 +52,20 @@ class Chains(NamedTuple):
 
 
 def runs_side_by_side(settings: Settings) -> int:
+    """Return how many of the tree sampler's runs fit in the lanes at once."""
     return max(1, LANES // _strips_per_set(settings))
 
 
 def _strips_per_set(settings: Settings) -> int:
+    """Return the number of strips in set A, which is at least the number in B."""
     return (settings.steps + 1) // 2
 
 
 class GibbsSampler:
-    """`settings.particles` counts sweeps. A run's result does not depend on its companions."""
+    """The tree sampler, for which `settings.particles` is the number of sweeps.
+
+    A run's result does not depend on which other runs share the lanes with it.
+    """
 
     def __init__(self, model: Model, settings: Settings) -> None:
         self.model = model
@@ -66,11 +73,13 @@ class GibbsSampler:
         self.scratch = new_scratch(model)
 
     def runs(self, rngs: list[Words], signals: Signals) -> list[Run]:
+        """Do one run for each random stream."""
         together = runs_side_by_side(self.settings)
         groups = (rngs[start : start + together] for start in range(0, len(rngs), together))
         return [run for group in groups for run in self._run_together(group, signals)]
 
     def _run_together(self, rngs: list[Words], signals: Signals) -> list[Run]:
+        """Run one chain per stream, side by side in the lanes, and estimate log Z from each."""
         chains = self._empty_chains(len(rngs))
         rng = np.ascontiguousarray(np.stack(rngs, axis=2).reshape(4, -1)[:, :LANES])
 
@@ -83,18 +92,18 @@ class GibbsSampler:
         # Beside an empty lattice, f is S. This also draws the B that the chain starts from.
         log_free = sweep(1, draw_a=False)[:, :, 0]
         burned = int(BURN_IN * self.settings.particles)
-        for count in _pieces(burned):
+        for count in _batches(burned):
             sweep(count)
         kept = self.settings.particles - burned
         log_inverses, sums, squares = np.full(log_free.shape, -np.inf), 0.0, 0.0
-        for count in _pieces(kept):
+        for count in _batches(kept):
             losses = log_free[:, :, None] - sweep(count)
             top = losses.max(axis=2)
-            piece = top + np.log(np.exp(losses - top[:, :, None]).sum(axis=2))
-            log_inverses = np.logaddexp(log_inverses, piece)
+            batch = top + np.log(np.exp(losses - top[:, :, None]).sum(axis=2))
+            log_inverses = np.logaddexp(log_inverses, batch)
             sums, squares = sums + losses.sum(axis=2), squares + (losses**2).sum(axis=2)
         log_z = log_free.sum(axis=1) - (log_inverses - np.log(kept)).mean(axis=1)
-        # 1 / f is close to log-normal, and its mean hangs on a tail that a short chain never sees.
+        # 1 / f is close to log-normal, and its mean depends on a tail that a short chain misses.
         spread = np.max(squares / kept - (sums / kept) ** 2, axis=1)
         variance = np.expm1(np.clip(spread, 0, 200)) / kept
         return [
@@ -103,6 +112,7 @@ class GibbsSampler:
         ]
 
     def _empty_chains(self, runs: int) -> Chains:
+        """Allocate this many chains, each starting from an empty lattice."""
         model, width = self.model, self.model.width
         rule, shapes = constraint_for(self.settings.constraint), plain_trellis(self.settings).shapes
         lanes = padded(_strips_per_set(self.settings) * runs)
@@ -117,7 +127,8 @@ class GibbsSampler:
         )
 
 
-def _pieces(sweeps: int) -> list[int]:
+def _batches(sweeps: int) -> list[int]:
+    """Split a number of sweeps into batches of at most _SWEEPS_PER_CALL."""
     return [min(_SWEEPS_PER_CALL, sweeps - done) for done in range(0, sweeps, _SWEEPS_PER_CALL)]
 
 
@@ -131,7 +142,10 @@ def _sweep(
     log_fits: Reals,
     signals: Signals,
 ) -> None:
-    """Fills `log_fits[run, half, sweep]` with the log weight of all that the half could be."""
+    """Do Gibbs sweeps, and write to `log_fits[run, half, sweep]` the log of f.
+
+    f is the total weight of all the ways to fill that half, given the other.
+    """
     width, words = scratch.strip.shape[:2]
     runs, rows, tables, closed = chains.runs, model.rows, model.usual, scratch.closed
     # Columns outside the lattice are empty, which matches no pattern, so none counts as missing.

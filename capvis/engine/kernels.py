@@ -1,17 +1,17 @@
-"""Counts the strips that can follow a particle, and draws one of them, without listing them.
+"""Kernels that count the strips that can follow a particle, and draw one, without listing them.
 
-A strip is a path through a trellis (trellis.py), less the shapes that its neighbours have closed
+A strip is a path through a trellis (trellis.py) that avoids the shapes closed by its neighbours
 (border.py). Forward filtering goes down the rows. For each state it finds a message: the total
 weight of all the ways to fill the rows above it. That is a sum over the state's edges,
 
     message[row + 1, state] = Σ weight[edge] × message[row, the edge's target],
 
 or 0 if the state finishes a closed shape. State 0's last message is the total, ν. Backward sampling
-then climbs from the bottom, and takes each edge with a chance of its share in that sum. The chances
-multiply out to the strip's weight over ν, so the draw is exact. ν is 0 at a dead end.
+then goes up from the bottom, and takes each edge with probability equal to its share of that sum.
+These multiply to the strip's weight over ν, so the draw is exact. ν is 0 at a dead end.
 
-Everything here works on LANES particles at once, in the arrays of scratch.py. plain.py does the
-same sums in NumPy, for one particle. shortcuts.py does them faster, for the paper's constraint.
+Everything here works on LANES particles at once, in the arrays of scratch.py. numpy_filter.py does
+the same sums for one particle, and hard_square_kernels.py does them faster for hard squares.
 """
 
 import math
@@ -20,9 +20,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from capvis.arrays import Reals, Words
+from capvis.engine.hard_square_kernels import (
+    count_columns,
+    count_triples,
+    draw_triples,
+    unrank_columns,
+)
 from capvis.engine.model import PLACE_SHIFT, TARGET_SHIFT, Model, Tables
-from capvis.engine.scratch import Scratch, choose_scale, draw_share, has_row, rescaled
-from capvis.engine.shortcuts import count_columns, count_triples, draw_triples, unrank_columns
+from capvis.engine.scratch import Scratch, choose_scale, draw_fraction, has_row, rescaled
 from capvis.engine.simd.compiling import inlined, routine
 from capvis.engine.simd.lanes import LANES, Lanes, any_lane, full, gather, load, store, where
 from capvis.engine.simd.vector_math import LN2, log, negative, to_real
@@ -33,26 +38,26 @@ _SMALLEST = 2.0**-1000
 
 @inlined
 def filter_forward(model: Model, tables: Tables, stage: int, scratch: Scratch, keep: bool) -> Lanes:
-    """log ν: the total weight of the open strips. `keep` saves the messages for sampling."""
+    """Return log ν, the log total weight of the strips that fit. `keep` saves the messages."""
     if model.fibonacci:
         return count_columns(model.rows, scratch.closed, scratch.messages, keep)
     if tables.triples:
         return count_triples(tables, model.rows, scratch, keep)
-    # Without `keep`, two rows of messages take turns, and stay in the fastest cache.
+    # Without `keep`, two rows of messages alternate, and stay in the fastest cache.
     slots = -1 if keep else 1
-    # numba compiles a version for None, which has no trace of contexts left in it.
+    # For None, numba compiles a separate version with all the code for contexts removed.
     if tables.context_rows:
-        return _send_messages(tables, tables.kind[stage], scratch, scratch.contexts, slots)
-    return _send_messages(tables, tables.kind[stage], scratch, None, slots)
+        return _forward_messages(tables, tables.kind[stage], scratch, scratch.contexts, slots)
+    return _forward_messages(tables, tables.kind[stage], scratch, None, slots)
 
 
 @inlined
 def sample_backward(
     model: Model, tables: Tables, stage: int, scratch: Scratch, rng: Words, first: int
 ) -> Lanes:
-    """Draws strips from the kept messages into `scratch.strip`; returns their log twist.
+    """Draw strips from the saved messages into `scratch.strip`, and return their log twist.
 
-    Columns before `first` are not written. At a dead end the strip means nothing.
+    Columns before `first` are not written. At a dead end the strip is undefined.
     """
     if model.fibonacci:
         unrank_columns(model.rows, scratch.messages, scratch.strip, rng)
@@ -73,22 +78,22 @@ def sample_backward(
 
 @inlined
 def _weight(tables: Tables, weights: Reals, place: int, contexts: Words | None, row: int) -> Lanes:
-    """The weight of the edge with this place in `tables.target`."""
+    """Return the weight of the edge with this flat index in `tables.target`, for each lane."""
     if contexts is None:
         return full(weights[np.uint64(place)])
     return gather(weights, place * tables.contexts, contexts, (row, 0))
 
 
 @routine
-def _send_messages(
+def _forward_messages(
     tables: Tables, kinds: NDArray, scratch: Scratch, contexts: Words | None, slots: int
 ) -> Lanes:
-    """Row r of the messages goes in `messages[r & slots]`. Returns log ν."""
+    """Compute the messages of any trellis, row r in `messages[r & slots]`, and return log ν."""
     finished, degree, target = tables.finished, tables.degree, tables.target
     rows, messages = len(kinds), scratch.messages
-    _shut_states(tables, scratch.closed, scratch.shut)
+    _mark_blocked_states(tables, scratch.closed, scratch.blocked)
     for state in range(len(degree)):
-        store(messages, (0, state, 0), where(has_row(scratch.shut, state, 0), 0.0, 1.0))
+        store(messages, (0, state, 0), where(has_row(scratch.blocked, state, 0), 0.0, 1.0))
     doublings = full(0)
     for row in range(rows):
         above, below = messages[row & slots], messages[(row + 1) & slots]
@@ -104,30 +109,32 @@ def _send_messages(
                 weight = _weight(tables, weights, state * target.shape[1] + edge, contexts, row)
                 message += weight * load(above, (target[state, edge], 0))
             if finished[state] and row + 1 < rows:
-                message = where(has_row(scratch.shut, state, row + 1), 0.0, message)
+                message = where(has_row(scratch.blocked, state, row + 1), 0.0, message)
             store(below, (state, 0), message)
     total = load(messages, (rows & slots, 0, 0))
     return where(total > _SMALLEST, log(total) + to_real(doublings) * LN2, -math.inf)
 
 
 @inlined
-def _shut_states(tables: Tables, closed: Words, shut: Words) -> None:
+def _mark_blocked_states(tables: Tables, closed: Words, blocked: Words) -> None:
+    """Set in `blocked`, for each state, the rows at which it would finish a closed shape."""
     for state in range(len(tables.finished)):
-        for word in range(shut.shape[1]):
+        for word in range(blocked.shape[1]):
             rows = full(0)
             for shape in range(tables.shapes):
                 if tables.finished[state] >> np.uint64(shape) & np.uint64(1):
                     rows |= load(closed, (shape, word, 0))
-            store(shut, (state, word, 0), rows)
+            store(blocked, (state, word, 0), rows)
 
 
 @routine
 def _draw_paths(
     tables: Tables, kinds: NDArray, scratch: Scratch, contexts: Words | None, rng: Words
 ) -> None:
-    """Lanes are in different states, so each state's edges are offered to the lanes that are in it.
+    """Draw a path through any trellis by backward sampling, into `scratch.path`.
 
-    A lane keeps the last edge whose share of the message starts at or before its goal.
+    Lanes are in different states, so each state's edges are tried for the lanes that are in it. A
+    lane keeps the last edge whose share of the message starts at or before its uniform draw.
     """
     degree, target, code = tables.degree, tables.target, tables.code
     rows, messages = len(kinds), scratch.messages
@@ -135,7 +142,7 @@ def _draw_paths(
     for row in range(rows - 1, -1, -1):
         above, below = messages[row], messages[row + 1]
         weights = tables.weight[np.uint64(kinds[row])]
-        draw = draw_share(tables, scratch, row, rows, rng)
+        draw = draw_fraction(tables, scratch, row, rows, rng)
         chosen = full(0)
         for state in range(len(degree)):
             here = states == state
@@ -143,18 +150,18 @@ def _draw_paths(
                 continue
             chosen = where(here, code[state, 0], chosen)
             if degree[state] > 1:
-                goal = where(here, draw * load(below, (state, 0)), -1.0)
+                remaining = where(here, draw * load(below, (state, 0)), -1.0)
                 for edge in range(degree[state] - 1):
                     weight = _weight(tables, weights, state * target.shape[1] + edge, contexts, row)
-                    goal -= weight * load(above, (target[state, edge], 0))
-                    chosen = where(negative(goal), chosen, code[state, edge + 1])
+                    remaining -= weight * load(above, (target[state, edge], 0))
+                    chosen = where(negative(remaining), chosen, code[state, edge + 1])
         store(scratch.path, (row, 0), chosen)
         states = chosen >> TARGET_SHIFT
 
 
 @routine
 def _write_strip(path: Words, strip: Words, first: int) -> None:
-    """Turns the edges' rows into columns."""
+    """Pack the rows of a path into the strip's columns, from column `first` on."""
     for column in range(first, len(strip)):
         for word in range(strip.shape[1]):
             cells = full(0)
@@ -165,6 +172,7 @@ def _write_strip(path: Words, strip: Words, first: int) -> None:
 
 @routine
 def _sum_log_twist(tables: Tables, kinds: NDArray, scratch: Scratch) -> None:
+    """Write to `scratch.sums` the total log twist of the edges in each lane's path."""
     store(scratch.sums, 0, 0.0)
     for row in range(len(kinds)):
         by_edge = tables.log_twist[kinds[row]]

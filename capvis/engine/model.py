@@ -1,4 +1,4 @@
-"""Everything that the compiled kernels know of a problem, as arrays.
+"""A sampling problem, as the arrays that the compiled kernels read.
 
 The kernels only sum and draw paths through a trellis whose edges have weights. A constraint decides
 which edges exist. A fugacity, a noisy observation or a twist multiplies into their weights. So each
@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from capvis.constraints import constraint_for
+from capvis.constraints.patterns import read_patterns
 from capvis.engine.border import Rules, closing_rules, finding_rules
 from capvis.engine.signals import Signals
 from capvis.engine.trellis import Trellis, trellis_for
@@ -20,11 +21,13 @@ from capvis.settings import Settings
 # Where an edge's code keeps its target, and its place in the tables. The low bits are its row.
 TARGET_SHIFT, PLACE_SHIFT = 48, 8
 # Sums may drift this far from 1, in natural logs, before they are scaled back. Doubles end at 709.
-_DRIFT = 150.0
+_MAX_LOG_DRIFT = 150.0
+# The patterns that hard_square_kernels.py is written for.
+_HARD_SQUARES = read_patterns("11, 1/1")
 
 
 class Tables(NamedTuple):
-    """One width of strip. The first three are the trellis's."""
+    """The trellis and edge weights for one strip width. The first three fields are `Trellis`'s."""
 
     finished: NDArray[np.uint64]
     degree: NDArray[np.int64]
@@ -35,7 +38,7 @@ class Tables(NamedTuple):
     shapes: int
     closing: Rules
     finding: Rules
-    # Most rows of most steps weigh alike, so a row's weights are `weight[kind[stage, row]]`.
+    # Most rows of most steps have the same weights, so a row's are `weight[kind[stage, row]]`.
     kind: NDArray[np.int64]
     # (kinds, states × edges × contexts): each edge's weight, twist included; and the twist alone.
     weight: NDArray[np.float64]
@@ -45,15 +48,17 @@ class Tables(NamedTuple):
     contexts: int
     # Rows between rescalings: a power of two.
     rescale_every: int
-    # Three columns of unweighted hard squares, which have kernels of their own in shortcuts.py.
+    # Three columns of unweighted hard squares, which use hard_square_kernels.py.
     triples: bool = False
 
 
 class Model(NamedTuple):
+    """The read-only description of a problem, which all its runs share."""
+
     rows: int
     columns: int
     width: int
-    # Single columns of unweighted hard squares, which have kernels of their own in shortcuts.py.
+    # Single columns of unweighted hard squares, which use hard_square_kernels.py.
     fibonacci: bool
     twisted: bool
     # The last strip is narrower than the usual one if the width does not divide the columns.
@@ -64,7 +69,7 @@ class Model(NamedTuple):
     untwisted: Tables
     # For each step. Steps that have the same stage have the same weights.
     stage: NDArray[np.int64]
-    log_lingering: NDArray[np.float64]
+    log_older_twist: NDArray[np.float64]
 
 
 class Twist(NamedTuple):
@@ -73,7 +78,7 @@ class Twist(NamedTuple):
     h depends on a particle's front: its last `column_reach` columns. A strip narrower than that
     leaves older columns in the front, and they can enter h in two ways. A row's context is their
     cells in that row and a few below, and it chooses among the edge's factors. Or, more cheaply and
-    less exactly, each of their 1s has a lingering factor of its own.
+    less exactly, each of their 1s has a factor of its own, in `log_older_twist`.
     """
 
     trellis: Trellis
@@ -81,17 +86,18 @@ class Twist(NamedTuple):
     kind: NDArray[np.int64]
     # (kinds, states, edges, contexts), and (kinds, older columns).
     log_twist: NDArray[np.float64]
-    log_lingering: NDArray[np.float64]
+    log_older_twist: NDArray[np.float64]
     context_rows: int = 0
     avoids_dead_ends: bool = False
 
 
-def plain_model(settings: Settings, signals: Signals) -> Model:
-    """How a method with nothing to fit prepares. It is too quick to need stopping."""
+def untwisted_model(settings: Settings, signals: Signals) -> Model:
+    """Build the model of a method that has nothing to fit. It is too quick to need `signals`."""
     return build_model(settings)
 
 
 def plain_trellis(settings: Settings) -> Trellis:
+    """Return the trellis for these settings without the extra memory that a twist needs."""
     both_sides = not settings.traits.has_particles
     return trellis_for(settings.constraint, settings.strip_width, both_sides)
 
@@ -99,15 +105,19 @@ def plain_trellis(settings: Settings) -> Trellis:
 def build_model(
     settings: Settings, twist: Twist | None = None, log_fugacity: NDArray | None = None
 ) -> Model:
-    """`log_fugacity`, of shape (kinds, width), gives each cell a weight of its own."""
+    """Build the model for these settings, with an optional twist.
+
+    `log_fugacity`, of shape (kinds, width), gives each cell a weight of its own.
+    """
     width = settings.strip_width
     given = twist or _no_twist(
         plain_trellis(settings),
         stage=np.zeros(settings.steps, np.int64),
         kind=np.zeros((1, settings.rows), np.int64),
     )
-    simplest = (settings.constraint, settings.fugacity) == ("hard-square", 1.0) and twist is None
-    usual = _tables(settings, given, log_fugacity)._replace(triples=simplest and width == 3)
+    hard_squares = constraint_for(settings.constraint).patterns == _HARD_SQUARES
+    specialised = hard_squares and settings.fugacity == 1 and twist is None
+    usual = _tables(settings, given, log_fugacity)._replace(triples=specialised and width == 3)
     last = untwisted = usual
     if given.avoids_dead_ends:
         flat = _no_twist(plain_trellis(settings), given.stage, np.zeros_like(given.kind))
@@ -123,29 +133,31 @@ def build_model(
         rows=settings.rows,
         columns=settings.columns,
         width=width,
-        fibonacci=simplest and width == 1,
+        fibonacci=specialised and width == 1,
         twisted=twist is not None,
         usual=usual,
         last=last,
         avoids_dead_ends=given.avoids_dead_ends,
         untwisted=untwisted,
         stage=given.stage,
-        log_lingering=np.ascontiguousarray(given.log_lingering),
+        log_older_twist=np.ascontiguousarray(given.log_older_twist),
     )
 
 
 def _no_twist(trellis: Trellis, stage: NDArray[np.int64], kind: NDArray[np.int64]) -> Twist:
+    """Return the twist h = 1 on this trellis."""
     kinds = kind.max() + 1
     return Twist(
         trellis=trellis,
         stage=stage,
         kind=kind,
         log_twist=np.zeros((kinds, *trellis.target.shape, 1)),
-        log_lingering=np.zeros((kinds, 0)),
+        log_older_twist=np.zeros((kinds, 0)),
     )
 
 
 def _tables(settings: Settings, twist: Twist, log_fugacity: NDArray | None) -> Tables:
+    """Build the tables for the twist's trellis, with fugacity and twist in the edge weights."""
     rule, trellis = constraint_for(settings.constraint), twist.trellis
     if log_fugacity is None:
         log_weight = trellis.cells.sum(axis=2) * math.log(settings.fugacity)
@@ -154,7 +166,7 @@ def _tables(settings: Settings, twist: Twist, log_fugacity: NDArray | None) -> T
     log_weight = log_weight[..., None] + twist.log_twist
     kinds, _, edges, contexts = log_weight.shape
     # One row can multiply or divide a sum by at most the exponential of this.
-    swing = np.abs(log_weight).max() + math.log(edges + 1)
+    log_growth = np.abs(log_weight).max() + math.log(edges + 1)
     places = np.arange(trellis.target.size, dtype=np.uint64).reshape(trellis.target.shape)
     added = trellis.history[trellis.target, 0].astype(np.uint64)
     return Tables(
@@ -172,5 +184,5 @@ def _tables(settings: Settings, twist: Twist, log_fugacity: NDArray | None) -> T
         log_twist=np.ascontiguousarray(twist.log_twist).reshape(kinds, -1),
         context_rows=twist.context_rows,
         contexts=contexts,
-        rescale_every=1 << max(0, math.floor(math.log2(_DRIFT / swing))),
+        rescale_every=1 << max(0, math.floor(math.log2(_MAX_LOG_DRIFT / log_growth))),
     )

@@ -1,4 +1,4 @@
-"""The terms that a twist is made of, and the tables that they turn into.
+"""The features from which a twist is fitted, and the conversion of a fit into tables.
 
 Slide a window, a few rows tall, down a particle's last columns. log h is a sum of one score for
 each position of the window. An edge of the trellis can carry that score if its state remembers the
@@ -10,7 +10,7 @@ motif has one coefficient wherever it stands, and a correction for each place ne
 edge. So log h is linear in the coefficients, and least squares can find them.
 
 Least squares cannot learn that h is 0. So windows that no next column fits beside are found by
-trying every column, and marked down directly.
+trying every column, and penalised directly.
 
 A window is stored as an integer: its top row in the lowest bits, then each row below.
 """
@@ -36,29 +36,28 @@ MAX_MOTIFS = 200
 MAX_EDGE_MOTIFS = 40
 # Edges × contexts.
 MAX_FACTORS = 2**13
-# Few motifs serve these well, and older columns enter only by their number of 1s, which makes for
-# a quick fit and a quick step. What their seeds draw depends on this.
-LEAN = frozenset({"hard-square", "hard-hexagon", "kings", "rwim", "rll-2", "rll-3"})
-MAX_LEAN_MOTIFS = 24
-# On ordered lattices a fit can run away. Any positive h is valid, so each row's share is bounded.
+# The limit for a constraint with `compact_twist`.
+MAX_COMPACT_MOTIFS = 24
+# On ordered lattices a fit can diverge. Any positive h is valid, so each row's share is bounded.
 MAX_LOG_TWIST = 20.0
-# A dead end is all but ruled out. At 0, a lattice with nothing else would end a column too soon.
+# Tiny but not 0, or a run in which only dead ends remain would end one column too soon.
 LOG_DEAD_END = -30.0
 
 
 class Motifs:
-    """For one lattice and width. A fit is a vector with a coefficient for each feature."""
+    """The features of log h for one lattice and width. A fit has a coefficient for each."""
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         reach = constraint_for(settings.constraint).column_reach
         self.trellis = twist_trellis(settings)
-        self.columns = _columns_seen(settings)
-        self.lingering = reach - self.columns
+        self.columns = _window_columns(settings)
+        # The front's older columns, which enter h only by their number of 1s.
+        self.counted_columns = reach - self.columns
         self.height = self.trellis.history.shape[1] + 1
         self.masks = _motifs(settings.constraint, self.height, self.columns)
-        # Each different window that an edge can see; and (states, edges, contexts) of which.
-        self.windows, self.seen = np.unique(self._edge_windows(), return_inverse=True)
+        # The distinct windows, and an index into them of shape (states, edges, contexts).
+        self.windows, self.window_index = np.unique(self._edge_windows(), return_inverse=True)
         self.in_window = (self.windows & self.masks[:, None] == self.masks[:, None]).astype(float)
         rows = np.arange(settings.rows)
         margin = self.height + 1
@@ -69,15 +68,16 @@ class Motifs:
         inner = (rows >= margin) & (rows < settings.rows - margin)
         kind_rows, self.kind = np.unique(np.where(inner, margin, rows), return_inverse=True)
         self.dead_ends = np.array([self._dead_ends(settings.rows - row) for row in kind_rows])
-        self.coefficients = len(self.masks) + len(self.edge_rows) + self.lingering
-        # The steps after which the window still hangs over the lattice's left edge.
+        self.coefficients = len(self.masks) + len(self.edge_rows) + self.counted_columns
+        # The steps after which the window still extends past the lattice's left edge.
         self.early_steps = min(-(-self.columns // self.trellis.width), settings.steps) - 1
 
     def features(self, fronts: NDArray[np.uint8]) -> Reals:
-        """From cells of shape (particles, rows, reach) to (particles, coefficients)."""
+        """Return the features, (particles, coefficients), of fronts (particles, rows, reach)."""
         cells = np.ascontiguousarray(fronts.transpose(2, 1, 0))
         rows = sum(
-            column.astype(np.int32) << bit for bit, column in enumerate(cells[self.lingering :])
+            column.astype(np.int32) << bit
+            for bit, column in enumerate(cells[self.counted_columns :])
         )
         windows = np.array(rows)
         for depth in range(1, self.height):
@@ -85,15 +85,20 @@ class Motifs:
         counts = [(windows & mask == mask).sum(axis=0, dtype=np.int16) for mask in self.masks]
         edge_masks = self.masks[self.edge_motifs, None]
         at_edges = windows[self.edge_rows] & edge_masks == edge_masks
-        return np.vstack([*counts, at_edges, cells[: self.lingering].sum(axis=1)]).astype(float).T
+        return (
+            np.vstack([*counts, at_edges, cells[: self.counted_columns].sum(axis=1)])
+            .astype(float)
+            .T
+        )
 
     def twist(self, fits: dict[int, Reals], steps: int) -> Twist:
-        """For a lattice of `steps` steps. `fits[k]` is for step k, and any before it that has none.
+        """Convert fitted coefficients into the twist for a lattice of `steps` steps.
 
-        At the lattice's own last step there is nothing to look ahead to, so h is 1.
+        `fits[k]` applies to step k, and to the steps before it that have no fit of their own. At
+        the lattice's last step there is nothing to look ahead to, so h is 1.
         """
         fitted, kinds, motifs = sorted(fits), len(self.dead_ends), len(self.masks)
-        everywhere, at_edges, lingering = np.split(
+        everywhere, at_edges, per_one = np.split(
             np.array([fits[step] for step in fitted]), [motifs, motifs + len(self.edge_rows)], 1
         )
         by_kind = np.repeat(everywhere[:, None], kinds, axis=1)
@@ -107,20 +112,23 @@ class Motifs:
             trellis=self.trellis,
             stage=np.minimum(np.searchsorted(fitted, np.arange(steps)), len(fitted) - 1),
             kind=self.kind + kinds * np.arange(len(fitted))[:, None],
-            log_twist=scores.reshape(len(fitted) * kinds, -1)[:, self.seen],
-            log_lingering=np.repeat(lingering, kinds, axis=0),
-            context_rows=self.height if self.seen.shape[2] > 1 else 0,
+            log_twist=scores.reshape(len(fitted) * kinds, -1)[:, self.window_index],
+            log_older_twist=np.repeat(per_one, kinds, axis=0),
+            context_rows=self.height if self.window_index.shape[2] > 1 else 0,
             avoids_dead_ends=bool(self.dead_ends.any()),
         )
 
     def unfitted_twist(self, steps: int) -> Twist:
-        """It only avoids dead ends, and costs what any twist costs."""
+        """Return a twist that only avoids dead ends. It takes as long to run as a fitted one."""
         last = self.settings.steps - 1
         changes = {self.early_steps - 1, last - 1, last}
         return self.twist(dict.fromkeys(changes, np.zeros(self.coefficients)), steps)
 
     def _edge_windows(self) -> Windows:
-        """A context gives a window's older columns, and an edge with its state gives the rest."""
+        """Return the window for each state, edge and context.
+
+        The context gives the window's older columns, and the edge with its state gives the rest.
+        """
         own = min(self.trellis.width, self.columns)
         older = self.columns - own
         places = self.columns * np.arange(self.height)
@@ -131,40 +139,45 @@ class Motifs:
         return (of_edge[..., None] | (context_rows << places).sum(axis=1)).astype(np.int32)
 
     def _dead_ends(self, rows_left: int) -> NDArray[np.bool_]:
-        """Which windows their top row turns into a dead end, so that each end counts once."""
+        """Return which windows become a dead end only with their top row, so each counts once."""
         height = min(self.height, rows_left)
         inside = self.windows & (1 << height * self.columns) - 1
-        stuck, already = (
-            _stuck(self.settings.constraint, rows, self.columns) for rows in (height, height - 1)
+        dead, already = (
+            _dead_end_windows(self.settings.constraint, rows, self.columns)
+            for rows in (height, height - 1)
         )
-        return np.isin(inside, stuck) & ~np.isin(inside >> self.columns, already)
+        return np.isin(inside, dead) & ~np.isin(inside >> self.columns, already)
 
 
 def twist_trellis(settings: Settings) -> Trellis:
-    """The trellis with the longest memory that is worth its cost."""
-    constraint, columns = settings.constraint, _columns_seen(settings)
+    """Return the trellis with the longest memory that stays within the limits on cost."""
+    constraint, columns = settings.constraint, _window_columns(settings)
     best = plain = trellis_for(constraint, settings.strip_width)
-    reach, older = constraint_for(constraint).row_reach, max(0, columns - plain.width)
+    rule = constraint_for(constraint)
+    reach, older = rule.row_reach, max(0, columns - plain.width)
     for memory in range(2, max(reach, min(MAX_MEMORY, settings.rows - 1)) + 1):
         longer = build_trellis(constraint, plain.width, memory)
         if longer is None or longer.edges > MAX_EDGE_GROWTH * plain.edges:
             break
         if older and longer.target.size << older * (memory + 1) > MAX_FACTORS:
             break
-        most = MAX_LEAN_MOTIFS if constraint in LEAN and memory > reach else MAX_MOTIFS
+        most = MAX_COMPACT_MOTIFS if rule.compact_twist and memory > reach else MAX_MOTIFS
         if len(_motifs(constraint, memory + 1, columns)) > most:
             break
         best = longer
     return best
 
 
-def _columns_seen(settings: Settings) -> int:
-    reach = constraint_for(settings.constraint).column_reach
-    return min(reach, settings.strip_width) if settings.constraint in LEAN else reach
+def _window_columns(settings: Settings) -> int:
+    """Return how many of the front's columns a window covers."""
+    rule = constraint_for(settings.constraint)
+    reach = rule.column_reach
+    return min(reach, settings.strip_width) if rule.compact_twist else reach
 
 
 @lru_cache(maxsize=256)
 def _valid_windows(constraint: str, height: int, columns: int) -> Windows:
+    """Return every window of this size that contains no forbidden pattern."""
     if height == 0:
         return np.zeros(1, np.int32)
     below = _valid_windows(constraint, height - 1, columns)
@@ -174,12 +187,13 @@ def _valid_windows(constraint: str, height: int, columns: int) -> Windows:
 
 
 def _cells(windows: NDArray, height: int, columns: int) -> NDArray[np.uint8]:
+    """Unpack windows into cells of shape (windows, height, columns)."""
     places = np.arange(height * columns).reshape(height, columns)
     return (windows[:, None, None] >> places & 1).astype(np.uint8)
 
 
 def _motifs(constraint: str, height: int, columns: int) -> Windows:
-    """The 1s of each valid window, moved up until they start in its top row. Shortest first."""
+    """Return the motifs, shortest first: each valid window's 1s, moved up to its top row."""
     masks = _valid_windows(constraint, height, columns)
     for _ in range(height):
         masks = np.where(masks & (1 << columns) - 1, masks, masks >> columns)
@@ -187,10 +201,11 @@ def _motifs(constraint: str, height: int, columns: int) -> Windows:
 
 
 @lru_cache(maxsize=256)
-def _stuck(constraint: str, height: int, columns: int) -> Windows:
-    """The valid windows that no column fits beside."""
+def _dead_end_windows(constraint: str, height: int, columns: int) -> Windows:
+    """Return the valid windows that no next column fits beside."""
     rule, windows = constraint_for(constraint), _valid_windows(constraint, height, columns)
-    if constraint in LEAN or height == 0:
+    # If only 1s are forbidden, an empty column fits beside every window.
+    if rule.forbids_only_ones or height == 0:
         return windows[:0]
     nexts = _cells(_valid_windows(constraint, height, 1), height, 1)
     wider = np.zeros((len(windows), len(nexts), height, columns + 1), np.uint8)

@@ -1,8 +1,8 @@
-"""Resampling, as a plain function of weights and uniforms.
+"""Resampling, as a function of weights and uniform random numbers.
 
-The weights are laid end to end, sorted points are thrown on them, and each point picks the particle
-under it. Schemes differ in where the points fall. Ancestors come out sorted, which makes the
-genealogy a tree whose lines never cross.
+Sorted points in [0, 1] are mapped to particles by the inverse of the weights' cumulative
+distribution function. The schemes differ in how the points are placed. The ancestors come out
+sorted, so the genealogy can be drawn as a tree whose lines never cross.
 """
 
 import math
@@ -29,17 +29,27 @@ Indices = NDArray[np.int64]
 
 @routine
 def resample(
-    scheme: int, count: int, weights: Reals, points: Reals, ancestors: Indices, copies: Indices
+    scheme: int,
+    count: int,
+    weights: Reals,
+    points: Reals,
+    ancestors: Indices,
+    copies: Indices,
+    sure_copies: Indices,
 ) -> None:
-    """Fills `ancestors[:count]`, giving each particle `count` × its share of children on average.
+    """Fill `ancestors[:count]`, giving each particle `count` × its share of children on average.
 
-    `points` comes in as count + 1 uniforms and leaves as the sorted points in [0, 1]. `weights` is
-    overwritten, and `copies` is room for the residual scheme.
+    `points` holds count + 1 uniforms on entry, and the sorted points in [0, 1] on return. `weights`
+    is overwritten. The residual scheme uses `copies` as work space, and writes to `sure_copies` how
+    many children each particle gets without a draw. Pass that empty for other schemes, or to skip
+    it.
     """
     drawn = count - _take_whole_copies(count, weights, copies) if scheme == RESIDUAL else count
+    for parent in range(len(sure_copies)):
+        sure_copies[parent] = copies[parent]
     if drawn > 0:
         _place_points(scheme, drawn, points)
-        _pick(count, weights, drawn, points, ancestors)
+        _inverse_cdf(count, weights, drawn, points, ancestors)
     if scheme == RESIDUAL:
         for child in range(drawn):
             copies[ancestors[child]] += 1
@@ -52,7 +62,10 @@ def resample(
 
 @routine
 def _take_whole_copies(count: int, weights: Reals, copies: Indices) -> int:
-    """Leaves in `weights` the fractions of a child that remain; returns the children given out."""
+    """Split each expected number of children into `copies` and a residual, left in `weights`.
+
+    Return the sum of the copies.
+    """
     total = 0.0
     for parent in range(count):
         total += weights[parent]
@@ -67,6 +80,7 @@ def _take_whole_copies(count: int, weights: Reals, copies: Indices) -> int:
 
 @routine
 def _place_points(scheme: int, count: int, points: Reals) -> None:
+    """Turn the uniforms in `points` into this scheme's `count` sorted points in [0, 1]."""
     if scheme in (STRATIFIED, SYSTEMATIC):
         shared = full(points[0])
         for start in range(0, count, LANES):
@@ -83,6 +97,7 @@ def _place_points(scheme: int, count: int, points: Reals) -> None:
 
 @routine
 def _accumulate(count: int, values: Reals) -> float:
+    """Replace `values[:count]` by their cumulative sums, and return the total."""
     total = 0.0
     for index in range(count):
         total += values[index]
@@ -91,7 +106,8 @@ def _accumulate(count: int, values: Reals) -> float:
 
 
 @routine
-def _pick(count: int, weights: Reals, drawn: int, points: Reals, ancestors: Indices) -> None:
+def _inverse_cdf(count: int, weights: Reals, drawn: int, points: Reals, ancestors: Indices) -> None:
+    """Write to `ancestors` the particle in whose share of the weights each sorted point falls."""
     # Rounding can put a point at the very end; it belongs to the last particle with any weight.
     last = count - 1
     while last > 0 and weights[last] == 0:
@@ -99,10 +115,10 @@ def _pick(count: int, weights: Reals, drawn: int, points: Reals, ancestors: Indi
     total = _accumulate(count, weights)
     parent = 0
     for start in range(0, drawn, LANES):
-        goals = load(points, start) * total
+        targets = load(points, start) * total
         furthest = points[min(start + LANES, drawn) - 1] * total
         picked = full(parent)
         while parent < last and weights[np.uint64(parent)] <= furthest:
-            picked = where(goals >= weights[np.uint64(parent)], picked + 1, picked)
+            picked = where(targets >= weights[np.uint64(parent)], picked + 1, picked)
             parent += 1
         store(ancestors, start, picked)

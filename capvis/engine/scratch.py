@@ -1,4 +1,4 @@
-"""The arrays that the kernels work in, and how the messages there are kept within range.
+"""The kernels' work arrays, and the rescaling that keeps messages within floating-point range.
 
 A column is stored as words of 64 rows, and a set of columns as (columns, words, particles).
 
@@ -20,16 +20,18 @@ from capvis.engine.simd.vector_math import EXPONENT_BITS, top_bit
 
 # Keeps a draw clear of the end of its range, which two orders of summing round differently.
 _JUST_UNDER_ONE = 1 - 2.0**-44
-# Less the bits of a power of two, this gives the bits of its inverse.
+# Subtracting the bits of a power of two from this gives the bits of its inverse.
 _INVERSE = 2046 << 52
 
 
 class Scratch(NamedTuple):
-    # (shapes, words, LANES): where each shape is closed, and where a blind draw has put it.
+    """Work arrays for filtering and drawing the strips of LANES particles."""
+
+    # (shapes, words, LANES): where each shape is closed, and where a blind draw contains it.
     closed: Words
     found: Words
     # (states, words, LANES): the rows at which each state finishes a closed shape.
-    shut: Words
+    blocked: Words
     # (width, words, LANES): the strip that was drawn.
     strip: Words
     messages: Reals
@@ -42,17 +44,19 @@ class Scratch(NamedTuple):
 
 
 def words_for(rows: int) -> int:
+    """Return the number of 64-bit words that store a column of this many rows."""
     return -(-rows // 64)
 
 
 def new_scratch(model: Model) -> Scratch:
+    """Allocate work arrays that are large enough for every step of this model."""
     words, both = words_for(model.rows), (model.usual, model.last)
     shapes = max(tables.shapes for tables in both)
     states = 1 if model.fibonacci else max(len(tables.degree) for tables in both)
     return Scratch(
         closed=aligned_zeros((shapes, words, LANES), np.uint64),
         found=aligned_zeros((shapes, words, LANES), np.uint64),
-        shut=aligned_zeros((states, words, LANES), np.uint64),
+        blocked=aligned_zeros((states, words, LANES), np.uint64),
         strip=aligned_zeros((model.width, words, LANES), np.uint64),
         messages=aligned_zeros((model.rows + 3, states, LANES)),
         divisors=aligned_zeros((model.rows, LANES)),
@@ -63,28 +67,29 @@ def new_scratch(model: Model) -> Scratch:
 
 
 def unpack(columns: Words, rows: int) -> NDArray[np.uint8]:
-    """From (columns, words, particles) to cells of shape (particles, rows, columns)."""
+    """Convert packed (columns, words, particles) to cells of shape (particles, rows, columns)."""
     octets = np.ascontiguousarray(columns.transpose(2, 0, 1), "<u8").view(np.uint8)
     return np.unpackbits(octets, axis=2, count=rows, bitorder="little").transpose(0, 2, 1)
 
 
 @inlined
 def has_row(columns: Words, column: int, row: int) -> Lanes:
-    """In which lanes this column has its bit set at this row."""
+    """Return, for each lane, whether this column's bit is set at this row."""
     return top_bit(load(columns, (column, row >> 6, 0)) << (~row & 63))
 
 
 @inlined
 def rescaled(tables: Tables, row: int, rows: int) -> bool:
-    """Whether this row's messages are divided before they are summed."""
+    """Return whether this row's messages are rescaled before they are summed."""
     return (rows - 1 - row) & (tables.rescale_every - 1) == 0
 
 
 @inlined
 def choose_scale(scratch: Scratch, row: int, message: Lanes) -> tuple[Lanes, Lanes]:
-    """What to multiply this row's messages by, and how many doublings that takes out of them.
+    """Store this row's divisor, a power of two, and return its inverse and its exponent.
 
-    `message` is state 0's: no state allows more above it than the one that has begun nothing.
+    `message` is state 0's, which is the largest: that state has begun no pattern, so it allows the
+    most above it.
     """
     power = reinterpret(message) & EXPONENT_BITS
     store(scratch.divisors, (row, 0), reinterpret(power))
@@ -92,8 +97,11 @@ def choose_scale(scratch: Scratch, row: int, message: Lanes) -> tuple[Lanes, Lan
 
 
 @inlined
-def draw_share(tables: Tables, scratch: Scratch, row: int, rows: int, rng: Words) -> Lanes:
-    """Times a message of the row below, this is a uniform part of the sum that made it."""
+def draw_fraction(tables: Tables, scratch: Scratch, row: int, rows: int, rng: Words) -> Lanes:
+    """Draw a factor that turns a message of the row below into a uniform point in its sum.
+
+    The factor is uniform in [0, 1), times the divisor if that message was rescaled.
+    """
     draw = uniform(rng) * _JUST_UNDER_ONE
     if row + 1 < rows and rescaled(tables, row + 1, rows):
         draw *= load(scratch.divisors, (row + 1, 0))

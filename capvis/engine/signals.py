@@ -1,4 +1,4 @@
-"""How a running kernel reports progress and learns that it should stop, without the GIL."""
+"""Progress reports and cancellation for kernels, which run without the GIL."""
 
 from typing import Any, NamedTuple
 
@@ -10,20 +10,24 @@ from capvis.engine.simd.compiling import intrinsic
 
 
 class Stopped(Exception):
-    """The work was abandoned on request."""
+    """The exception raised when work is cancelled."""
 
 
 class Signals(NamedTuple):
+    """A cancellation flag and a progress counter, shared by all the threads of one job."""
+
     stop: NDArray[np.int64]
     # Cells drawn so far, summed over particles.
     progress: NDArray[np.int64]
 
     def check(self) -> None:
+        """Raise `Stopped` if the work has been cancelled."""
         if self.stop[0]:
             raise Stopped
 
 
 def new_signals() -> Signals:
+    """Return signals with the flag clear and no progress."""
     # Far apart, so that writing progress does not evict the flag from other cores' caches.
     both = np.zeros(32, np.int64)
     return Signals(both[:1], both[-1:])
@@ -31,7 +35,7 @@ def new_signals() -> Signals:
 
 @intrinsic
 def is_set(typing: Any, flag: Any) -> Any:
-    """Reads `flag[0]` atomically, so that the compiler cannot hoist the read out of a loop."""
+    """Read `flag[0]` atomically, so that the compiler cannot hoist the read out of a loop."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         data = context.make_array(flag)(context, builder, values[0]).data
@@ -42,7 +46,7 @@ def is_set(typing: Any, flag: Any) -> Any:
 
 @intrinsic
 def add_to(typing: Any, counter: Any, amount: Any) -> Any:
-    """Adds to `counter[0]` atomically: every thread of a study shares it."""
+    """Add to `counter[0]` atomically, since every thread of a study shares it."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         data = context.make_array(counter)(context, builder, values[0]).data

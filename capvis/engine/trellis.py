@@ -26,7 +26,7 @@ from capvis.constraints import Constraint, constraint_for
 from capvis.engine.border import Cells, placements
 from capvis.parsing import SettingError
 
-# One column never passes these: it has at most 31 states, and 54 shapes.
+# One column never exceeds these: it has at most 31 states, and 54 shapes.
 MAX_STATES = 600
 MAX_EDGES = 2**15
 MAX_SHAPES = 64
@@ -34,6 +34,8 @@ MAX_SHAPES = 64
 
 @dataclass(frozen=True, eq=False)
 class Trellis:
+    """The states and edges whose paths are the valid strips of one width."""
+
     width: int
     # (states, remembered rows), top row first. Bit j of a row is its cell in column j.
     history: NDArray[np.int64]
@@ -46,21 +48,22 @@ class Trellis:
 
     @property
     def edges(self) -> int:
+        """The number of edges."""
         return int(self.degree.sum())
 
     @property
     def exists(self) -> NDArray[np.bool_]:
-        """Tells edges from padding."""
+        """Which entries of `target` are edges, as opposed to padding."""
         return np.arange(self.target.shape[1]) < self.degree[:, None]
 
     @property
     def cells(self) -> NDArray[np.int64]:
-        """(states, most edges, width): the row that each edge adds."""
+        """The row that each edge adds, with shape (states, most edges, width)."""
         return self.history[self.target, :1] >> np.arange(self.width) & 1
 
 
 def trellis_for(constraint: str, width: int, both_sides: bool = False) -> Trellis:
-    """The trellis for this strip, or a refusal that says which width would work."""
+    """Return the trellis for this strip, or raise a `SettingError` that says which widths work."""
     most = widest(constraint, width, both_sides)
     trellis = build_trellis(constraint, width, 1, both_sides) if width == most else None
     if trellis is None:
@@ -72,7 +75,10 @@ def trellis_for(constraint: str, width: int, both_sides: bool = False) -> Trelli
 
 
 def widest(constraint: str, limit: int, both_sides: bool = False) -> int:
-    """Every narrower width fits too, since a lattice's last strip may have any of them."""
+    """Return the largest strip width, up to `limit`, whose trellis is within the size limits.
+
+    Every narrower width must be within them too, since a lattice's last strip may have any of them.
+    """
     width = 1
     while width < limit and build_trellis(constraint, width + 1, 1, both_sides):
         width += 1
@@ -80,6 +86,8 @@ def widest(constraint: str, limit: int, both_sides: bool = False) -> int:
 
 
 class _State(NamedTuple):
+    """A trellis state: the latest rows, and `_Matcher`'s bits for the partly matched shapes."""
+
     history: tuple[int, ...]
     progress: int
 
@@ -88,7 +96,7 @@ class _State(NamedTuple):
 def build_trellis(
     constraint: str, width: int, memory: int = 1, both_sides: bool = False
 ) -> Trellis | None:
-    """None if it is past the limits.
+    """Build the trellis for this strip, or return None if it exceeds the size limits.
 
     A twist looks at the columns that touch the next strip, and states remember those for `memory`
     rows. The tree sampler's strips have neighbours on `both_sides`.
@@ -99,7 +107,7 @@ def build_trellis(
         return None
     forbidden = [each.shape for each in placements(rule, width, range(0))]
     matcher = _Matcher([*shapes, *forbidden], width)
-    fatal = sum(matcher.tops[len(shapes) :])
+    forbidden_tops = sum(matcher.tops[len(shapes) :])
     touching = (1 << width) - (1 << max(0, width - rule.column_reach))
     states = [_State(history=(0,) * memory, progress=0)]
     numbers = {states[0]: 0}
@@ -109,7 +117,7 @@ def build_trellis(
         following = [
             _State(history=(row, *below), progress=progress)
             for row, progress in enumerate(matcher.after_each_row(state.progress))
-            if not progress & fatal
+            if not progress & forbidden_tops
         ]
         for found in following:
             if numbers.setdefault(found, len(states)) == len(states):
@@ -131,7 +139,10 @@ def build_trellis(
 
 
 def _shapes(rule: Constraint, width: int, both_sides: bool) -> tuple[Cells, ...]:
-    """With `both_sides`, shape j is a 1 in column j: closing it throughout empties that column."""
+    """Return the shapes that neighbouring columns can close.
+
+    With `both_sides`, shape j is a 1 in column j, so closing it at every row empties that column.
+    """
     sides = [range(-rule.column_reach, 0)]
     shapes: list[Cells] = []
     if both_sides:
@@ -144,7 +155,7 @@ def _shapes(rule: Constraint, width: int, both_sides: bool) -> tuple[Cells, ...]
 
 
 class _Matcher:
-    """Follows many shapes up a strip at once, in one integer (the shift-and method).
+    """A matcher that follows many shapes up a strip in one integer (the shift-and method).
 
     The integer has a bit for each row of each shape, bottom row first. That bit is set when the
     strip's top rows match the shape from its bottom up to that row.
@@ -169,5 +180,6 @@ class _Matcher:
             self.tops.append(place >> 1)
 
     def after_each_row(self, progress: int) -> list[int]:
+        """Return the matcher's bits after adding each possible row to a strip in this state."""
         wanted = progress << 1 | self._bottoms
         return [wanted & matching for matching in self._matching]

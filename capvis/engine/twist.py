@@ -1,14 +1,14 @@
-"""Fits the look-ahead h for twisted SMC (Lindsten, Helske and Vihola, 2018).
+"""The fit of the look-ahead function h for twisted SMC (Lindsten, Helske and Vihola, 2018).
 
-Plain SMC draws a strip with no thought for later ones, and finds out at the next step that some
-particles have far more room than others. Twisted SMC favours each strip by a guess h at the room
-that it leaves, and divides the guess out at the next step. Any positive h leaves Ẑ unbiased. The
-perfect h is the number of ways to finish the lattice: with it all weights are equal, and Ẑ is Z.
+Plain SMC draws a strip without regard to later ones, and finds at the next step that some particles
+have far more continuations than others. Twisted SMC weights each strip by an approximation h of its
+continuations, and divides h out at the next step. Any positive h leaves Ẑ unbiased. The optimal h
+is the number of ways to finish the lattice: with it all weights are equal, and Ẑ is Z.
 
-The perfect h obeys h(before) = Σ h(after), summed over the next strip, and the forward filter
+The optimal h obeys h(before) = Σ h(after), summed over the next strip, and the forward filter
 computes just that sum. So start from h = 1 at the last step. Take the sum for a pilot sample of
 typical particles, fit log h to its log by least squares, and put the fit into the trellis for the
-step before. Repeat until the fit stops changing. motifs.py has the terms of the fit.
+step before. Repeat until the fit stops changing. motifs.py has the features of the fit.
 """
 
 from dataclasses import replace
@@ -30,12 +30,13 @@ PILOT_PARTICLES = 2048
 PILOT_STEPS = 4
 # Far from the last step h stops changing, and all earlier steps share one fit.
 MAX_FITS = 16
-SETTLED = 0.02
+TOLERANCE = 0.02
 # Holds at 0 the coefficient of a motif that the pilot never saw.
 RIDGE = 1e-4
 
 
 def twisted_model(settings: Settings, signals: Signals) -> Model:
+    """Fit a twist for these settings from a pilot run, and build the model that uses it."""
     steps = settings.steps
     if steps == 1:
         return build_model(settings)
@@ -45,26 +46,26 @@ def twisted_model(settings: Settings, signals: Signals) -> Model:
         return build_model(settings, motifs.unfitted_twist(steps))
     fits = {steps - 1: np.zeros(motifs.coefficients)}
     with one_thread():
-        typical = _Sample(motifs, fronts[-1], signals)
+        typical = _PilotSample(motifs, fronts[-1], signals)
         for step in range(motifs.early_steps, steps - 1)[::-1][:MAX_FITS]:
             fits[step] = typical.fit(step, fits)
-            if typical.settled(fits[step], fits[step + 1]):
+            if typical.has_converged(fits[step], fits[step + 1]):
                 break
         # Near the left edge some patterns do not fit yet, so particles there are unlike the rest.
         for step in range(motifs.early_steps)[::-1]:
-            fits[step] = _Sample(motifs, fronts[step], signals).fit(step, fits)
+            fits[step] = _PilotSample(motifs, fronts[step], signals).fit(step, fits)
     return build_model(settings, motifs.twist(fits, steps))
 
 
-class _Sample:
-    """Pilot particles to fit to. Those at a dead end have no log weight, and are left out."""
+class _PilotSample:
+    """The pilot particles to which log h is fitted. Those at a dead end are left out."""
 
     def __init__(self, motifs: Motifs, fronts: Words, signals: Signals) -> None:
         self.motifs, self.fronts, self.signals = motifs, fronts, signals
         self.alive = np.zeros(PILOT_PARTICLES, bool)
 
     def fit(self, step: int, fits: dict[int, Reals]) -> Reals:
-        """The coefficients of log h after `step`, given `fits` for the steps after it."""
+        """Return the coefficients of log h after `step`, given `fits` for the later steps."""
         later = min(each for each in fits if each > step)
         log_nu = self._log_nu(step + 1, {later: fits[later]})
         alive = log_nu > -np.inf
@@ -72,19 +73,20 @@ class _Sample:
             self.alive = alive
             return np.zeros(self.motifs.coefficients)
         if (alive != self.alive).any():
-            self._keep(alive)
+            self._prepare_regression(alive)
         self.log_nu = log_nu[alive] - log_nu[alive].mean()
         # Rounded, so that another machine's last digits do not give another twist.
         return np.round(self.inverse @ (self.log_nu @ self.features) * 2**24) / 2**24
 
-    def settled(self, fit: Reals, previous: Reals) -> bool:
-        """Whether the newest fit has moved by little, beside what it fails to explain."""
+    def has_converged(self, fit: Reals, previous: Reals) -> bool:
+        """Return whether the latest change in the fit is small compared with its residual."""
         if not self.alive.any():
             return True
         change = np.var(self.features @ (fit - previous))
-        return bool(change <= SETTLED * np.var(self.log_nu - self.features @ fit))
+        return bool(change <= TOLERANCE * np.var(self.log_nu - self.features @ fit))
 
-    def _keep(self, alive: np.ndarray) -> None:
+    def _prepare_regression(self, alive: np.ndarray) -> None:
+        """Compute the centred features of these particles, and invert their normal equations."""
         cells = unpack(self.fronts[:, :, :PILOT_PARTICLES], self.motifs.settings.rows)
         self.alive, self.features = alive, self.motifs.features(cells[alive])
         self.features -= self.features.mean(axis=0)
@@ -92,19 +94,20 @@ class _Sample:
         self.inverse = np.linalg.inv(self.features.T @ self.features + ridge)
 
     def _log_nu(self, step: int, fits: dict[int, Reals]) -> Reals:
+        """Return each pilot particle's log ν at this step, under the twist that `fits` gives."""
         settings = replace(self.motifs.settings, particles=PILOT_PARTICLES)
         model = build_model(settings, self.motifs.twist(fits, settings.steps))
         sampler = ParticleSampler(model, settings)
-        sampler.swarm.fronts[step & 1] = self.fronts
-        weigh(model, sampler.swarm, sampler.scratch, step, self.signals.stop)
+        sampler.population.fronts[step & 1] = self.fronts
+        weigh(model, sampler.population, sampler.scratch, step, self.signals.stop)
         self.signals.check()
-        return sampler.swarm.log_weights[:PILOT_PARTICLES]
+        return sampler.population.log_weights[:PILOT_PARTICLES]
 
 
 def _pilot_fronts(motifs: Motifs, signals: Signals) -> list[Words]:
-    """Typical fronts after each of the first few steps, or none if every pilot particle dies.
+    """Return typical fronts after each of the first few steps, or [] if every particle dies.
 
-    Resampling would make relatives of them all, so only the dead are replaced.
+    Resampling would make the particles correlated, so only the dead ones are replaced.
     """
     settings = motifs.settings
     pilot = replace(
@@ -115,11 +118,11 @@ def _pilot_fronts(motifs: Motifs, signals: Signals) -> list[Words]:
     )
     twist = motifs.unfitted_twist(pilot.steps) if motifs.dead_ends.any() else None
     sampler = ParticleSampler(build_model(pilot, twist), pilot, keep_strips=True)
-    log_weights, found = sampler.swarm.log_weights[:PILOT_PARTICLES], []
+    log_weights, found = sampler.population.log_weights[:PILOT_PARTICLES], []
     # The pilot can be stopped, but does not count as progress.
     quiet = new_signals()._replace(stop=signals.stop)
-    for step, _ in enumerate(sampler.generations(stream(settings.seed, Purpose.TWIST), quiet)):
-        fronts = sampler.swarm.fronts[1 - (step & 1)]
+    for step, _ in enumerate(sampler.steps(stream(settings.seed, Purpose.TWIST), quiet)):
+        fronts = sampler.population.fronts[1 - (step & 1)]
         living, dead = np.flatnonzero(log_weights > -np.inf), np.flatnonzero(log_weights == -np.inf)
         if len(living) == 0:
             return []

@@ -10,18 +10,19 @@ from pathlib import Path
 
 _FOLDER = Path(__file__).parent / "script"
 _IMPORT = re.compile(r'^import [^;]* from "\./([\w-]+)\.js";\n', re.MULTILINE)
-# The text travels with every new recording, so comments and indents stay behind.
+# The text travels with every new recording, so comments and indents are removed.
 _UNNEEDED = re.compile(r"^ *(?://.*|/\*\*(?:[^*]|\*(?!/))*\*/)\n|^ +|^export ", re.MULTILINE)
 
 
 @cache
 def script(view: str) -> str:
-    """Defines `play(root, options)`, for "overview" or "close-up" recordings."""
+    """Return the script that defines `play(root, options)` for "overview" or "close-up"."""
     maker = view.title().replace("-", "")
-    return f"{joined('player', view)}const play = (root, o) => mount(root, o, {maker});\n"
+    return f"{join_modules('player', view)}const play = (root, o) => mount(root, o, {maker});\n"
 
 
-def joined(*names: str) -> str:
+def join_modules(*names: str) -> str:
+    """Return these script modules and all that they import as one text, without comments."""
     modules: dict[str, str] = {}
 
     def add(name: str) -> None:
@@ -38,5 +39,6 @@ def joined(*names: str) -> str:
 
 @cache
 def style(view: str) -> str:
+    """Return the style sheet for the "overview" or "close-up" view."""
     sheets = (_FOLDER / f"{name}.css" for name in ("player", view))
     return "".join(sheet.read_text(encoding="utf-8") for sheet in sheets)

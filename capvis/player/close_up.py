@@ -53,7 +53,7 @@ def _stage(stage: Stage, settings: Settings) -> dict[str, Any]:
         # A particle at a dead end draws nothing, whatever the engine left in its place.
         drew = blind or stage.alive[child]
         path = filtered.path(strip) if drew else []
-        chances = [filtered.chances(row, path) for row in range(len(path))]
+        chances = [filtered.probabilities(row, path) for row in range(len(path))]
         shown["children"].append(
             {
                 "parent": parent,

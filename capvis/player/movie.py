@@ -1,9 +1,7 @@
 """The player outside the app: in a notebook, or as one HTML file that needs nothing else."""
 
-import json
 import os
 from dataclasses import dataclass
-from html import escape
 from pathlib import Path
 
 from capvis.constraints import constraint_for
@@ -11,29 +9,7 @@ from capvis.player import bundle
 from capvis.player.recording import Recording, record
 from capvis.running.work import Work
 from capvis.settings import Settings
-from capvis.text import formatting
-
-_PAGE = """<!doctype html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<link rel="icon" href="data:,">
-<title>SMC run: {caption}</title>
-<style>
-:root {{ color-scheme: light dark; font-family: system-ui, sans-serif; }}
-body {{ margin: 0 auto; padding: 0.75rem; max-width: 90rem; }}
-body > p {{ margin: 0 0 0.75rem; }}
-{style}
-</style>
-<p>{caption}</p>
-<div id="player"></div>
-<script type="module">
-{script}
-{host}
-play(document.getElementById("player"), {options});
-</script>
-</html>
-"""
+from capvis.text import formatting, html
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,11 +38,10 @@ class Movie:
         )
 
     def _repr_html_(self) -> str:
-        # A frame keeps the notebook's styles and shortcuts out, and several players apart.
-        frame = 'title="SMC run" style="width:100%;height:34rem;border:0"'
-        return f'<div><iframe {frame} srcdoc="{escape(self._page())}"></iframe></div>'
+        return str(html.render("player/templates/notebook_frame.html", page=self._page()))
 
     def _page(self) -> str:
+        """Return the player and this recording as one HTML page."""
         settings = self.settings
         caption = (
             f"Sequential Monte Carlo grows {formatting.plural(settings.particles, 'particle')}, "
@@ -75,14 +50,16 @@ class Movie:
             f"seed {settings.seed}."
         )
         options = {"recordings": [self._recording.text], "autoplay": True, "keys": True}
-        return _PAGE.format(
-            caption=escape(caption),
+        return html.render(
+            "player/templates/movie.html",
+            caption=caption,
             style=bundle.style("overview"),
             script=bundle.script("overview"),
-            host=bundle.joined("framed"),
-            options=json.dumps(options).replace("<", "\\u003c"),
+            host=bundle.join_modules("framed"),
+            options=options,
         )
 
 
 def make_movie(settings: Settings, work: Work) -> Movie:
+    """Record run 0 of these settings as a `Movie`."""
     return Movie(settings, work.call(lambda: record(settings, work)))

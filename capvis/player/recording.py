@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
+from capvis.arrays import Reals
 from capvis.charts.style import FOUNDER_COLOURS
 from capvis.engine.genealogy import Genealogy, particles_that_fit
 from capvis.engine.model import Model
 from capvis.engine.signals import Signals
-from capvis.engine.smc import Generation
-from capvis.player.kinship import Kinship
-from capvis.player.steps import Step, new_sampler, steps_of
+from capvis.engine.simd.streams import Purpose, stream
+from capvis.engine.smc import ParticleSampler, Step
+from capvis.player.ancestor_counter import AncestorCounter
 from capvis.running.runs import prepare
 from capvis.running.work import Work
 from capvis.settings import Settings
@@ -55,18 +56,20 @@ def record(settings: Settings, work: Work, title: str = "") -> Recording:
 def record_with(model: Model, settings: Settings, signals: Signals, title: str = "") -> Recording:
     rows = min(settings.rows, _MOST_ROWS, _MOST_CELLS // settings.columns)
     window, kept = _window(settings, rows), particles_that_fit(settings)
-    kinship, log = Kinship(settings.particles), _Log()
+    counter, log = AncestorCounter(settings.particles), _Log()
 
-    def generations() -> Iterator[Generation]:
-        for step in steps_of(new_sampler(model, settings), settings, signals):
-            if step.generation:
-                kinship.add_step(step.generation.ancestors)
-            log.add(step, kinship.distinct_ancestors(step.alive), window)
-            if step.generation:
-                ancestors, strips = step.generation
-                yield Generation(np.minimum(ancestors[:kept], kept - 1), strips[:, :, :kept])
+    def logged_steps() -> Iterator[Step]:
+        """Log each step, and yield it with only the particles that the genealogy can hold."""
+        for step in first_run_steps(model, settings, signals):
+            if step.propagated:
+                counter.add_step(step.ancestors)
+            weights = _step_weights(step, settings.traits.blind)
+            log.add(step, weights, counter.distinct_ancestors(step.alive), window)
+            if step.propagated:
+                ancestors = np.minimum(step.ancestors[:kept], kept - 1)
+                yield step._replace(ancestors=ancestors, strips=step.strips[:, :, :kept])
 
-    genealogy = Genealogy(generations(), pinned=window)
+    genealogy = Genealogy(logged_steps(), pinned=window)
     ends = settings.strip_ends[: len(log.ess)]
     # The last particle kept stands in for all those after it, so nothing descended from it is real.
     lost = kept - 1 if kept < settings.particles else None
@@ -90,6 +93,21 @@ def record_with(model: Model, settings: Settings, signals: Signals, title: str =
         distinct=log.distinct,
         text=as_json(data),
     )
+
+
+def first_run_steps(model: Model, settings: Settings, signals: Signals) -> Iterator[Step]:
+    """Return the engine's step records for run 0, which is the run that `capvis.trace` gives."""
+    sampler = ParticleSampler(model, settings, keep_strips=True)
+    return sampler.steps(stream(settings.seed, Purpose.RUN), signals)
+
+
+def _step_weights(step: Step, blind: bool) -> Reals:
+    """Return the weights that give this step's factor of Ẑ, scaled so that the largest is 1.
+
+    A blind sampler weighs the new particles, and all that survive have the same weight. The other
+    samplers weigh the parents, before they draw.
+    """
+    return step.weights if step.propagated and not blind else step.alive.astype(float)
 
 
 def describe(settings: Settings, title: str = "") -> dict[str, Any]:
@@ -139,12 +157,12 @@ class _Log:
         self.alive: list[NDArray] = []
         self.distinct = np.zeros(0, np.int64)
 
-    def add(self, step: Step, distinct: NDArray[np.int64], window: int) -> None:
-        self.ess.append(step.ess)
+    def add(self, step: Step, weights: Reals, distinct: NDArray[np.int64], window: int) -> None:
+        self.ess.append(float(weights.sum() ** 2 / (weights**2).sum()) if weights.any() else 0.0)
         self.log2_z.append(step.log2_z)
         self.founders.append(int(distinct[0]) if len(distinct) else 0)
         self.shared_steps.append(int(np.count_nonzero(distinct == 1)))
-        self.weights.append(step.weights[:window] / (step.weights[:window].max() or 1))
+        self.weights.append(weights[:window] / (weights[:window].max() or 1))
         self.alive.append(step.alive[:window].copy())
         self.distinct = distinct
 

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from capvis.arrays import Reals
 from capvis.constraints import constraint_for
-from capvis.engine.plain import Filtered, filter_forward
+from capvis.engine.numpy_filter import FilteredStrip, filter_forward
 from capvis.engine.scratch import unpack
-from capvis.engine.smc import ParticleSampler
-from capvis.player.steps import Step, new_sampler, steps_of
+from capvis.engine.smc import Step
+from capvis.player.recording import first_run_steps
 from capvis.running.runs import prepare
 from capvis.running.work import Work
 from capvis.settings import Settings
@@ -35,7 +35,7 @@ class Stage:
     # None if every particle was at a dead end.
     after: NDArray[np.uint8] | None
     # For each particle of `before`. A blind sampler filters as if its lattice were empty.
-    filtered: tuple[Filtered, ...]
+    filtered: tuple[FilteredStrip, ...]
     # A weight is what the last step carried over, whose mean is 1, times this step's factor.
     carried: Reals
     factors: Reals
@@ -72,20 +72,21 @@ def moments(settings: Settings, stages: tuple[Stage, ...]) -> list[Moment]:
 
 
 def stages_of(settings: Settings, work: Work) -> tuple[Stage, ...]:
-    """The engine makes the draws. The plain filter gives the messages, and ν exactly."""
-    sampler = new_sampler(prepare(settings, work.signals).model, settings)
+    """Do run 0, and return the details of each step.
+
+    The engine's records give every draw. The NumPy filter adds the messages, and ν as an integer.
+    """
+    model = prepare(settings, work.signals).model
     stages: list[Stage] = []
-    for step in steps_of(sampler, settings, work.signals):
-        stages.append(_stage(settings, sampler, step, stages))
+    for step in first_run_steps(model, settings, work.signals):
+        stages.append(_add_details(settings, step, stages))
     return tuple(stages)
 
 
-def _stage(settings: Settings, sampler: ParticleSampler, step: Step, earlier: list[Stage]) -> Stage:
-    rule, count, blind = (
-        constraint_for(settings.constraint),
-        settings.particles,
-        sampler.swarm.blind,
-    )
+def _add_details(settings: Settings, step: Step, earlier: list[Stage]) -> Stage:
+    """Add whole lattices, messages and exact weights to the engine's record of a step."""
+    rule = constraint_for(settings.constraint)
+    count, blind = settings.particles, settings.traits.blind
     before, carried = np.zeros((count, settings.rows, 0), np.uint8), np.ones(count)
     if earlier:
         last = earlier[-1]
@@ -100,16 +101,11 @@ def _stage(settings: Settings, sampler: ParticleSampler, step: Step, earlier: li
         filtered = tuple(filter_forward(rule, lattice, width) for lattice in before)
     factors = np.array([each.nu for each in filtered])
     resampled_from = carried if blind else carried * factors
-    after, parents = None, np.arange(count, dtype=np.int32)
-    draws: tuple[Draw, ...] = ()
-    if step.generation:
-        parents, strips = step.generation
-        after = np.dstack([before[parents], unpack(strips[:width], settings.rows)])
-        ess = sampler.result().ess[len(earlier)]
-        if earlier and (settings.ess_threshold >= 1 or ess < settings.ess_threshold * count):
-            draws = _draws(settings, sampler, resampled_from, parents)
+    after = None
+    if step.propagated:
+        after = np.dstack([before[step.ancestors], unpack(step.strips[:width], settings.rows)])
     if blind:
-        carried = np.ones(count) if draws else carried
+        carried = np.ones(count) if step.resampled else carried
         factors = factors * step.alive
     return Stage(
         before=before,
@@ -118,33 +114,28 @@ def _stage(settings: Settings, sampler: ParticleSampler, step: Step, earlier: li
         carried=carried,
         factors=factors,
         resampled_from=resampled_from,
-        draws=draws,
-        parents=parents,
+        draws=_draws(step, resampled_from),
+        parents=step.ancestors,
         alive=step.alive,
         log2_z=step.log2_z,
     )
 
 
-def _draws(
-    settings: Settings, sampler: ParticleSampler, weights: Reals, parents: NDArray
-) -> tuple[Draw, ...]:
-    count, points = settings.particles, sampler.points()
-    if settings.resampling != "residual":
-        return tuple(Draw(float(point)) for point in points)
-    # A share of N × weight starts with its whole copies. The engine threw its points on what was
-    # left over of all the shares, laid end to end; here they go back onto the shares themselves.
+def _draws(step: Step, weights: Reals) -> tuple[Draw, ...]:
+    """Return each child's position on the bar of weights, or () if the step did not resample."""
+    if len(step.sure_copies) == 0:
+        return tuple(Draw(float(point)) for point in step.points)
+    # Residual resampling's points fall on the residuals, laid end to end. On the bar, a particle's
+    # share starts with its sure copies, and its residual comes after them.
+    count, sure = len(weights), step.sure_copies.tolist()
     shares = weights * count / weights.sum()
-    whole = np.floor(shares + 1e-9)
-    if not sampler.swarm.blind:
-        # A share within rounding of a whole number can fall either way, so ask the engine.
-        whole = np.round(shares - np.diff(sampler.swarm.weights[:count], prepend=0))
-    left_over = np.maximum(shares - whole, 0)
-    thrown = iter(points * left_over.sum())
+    residuals = np.maximum(shares - sure, 0)
+    points = iter(step.points * residuals.sum())
     draws = []
-    for parent, copies in enumerate(np.bincount(parents, minlength=count)):
+    for parent, children in enumerate(np.bincount(step.ancestors, minlength=count)):
         start = shares[:parent].sum()
-        draws += [Draw((start + k + 0.5) / count, sure=True) for k in range(int(whole[parent]))]
-        for _ in range(copies - int(whole[parent])):
-            into = next(thrown) - left_over[:parent].sum()
-            draws.append(Draw((start + whole[parent] + into) / count))
+        draws += [Draw((start + k + 0.5) / count, sure=True) for k in range(sure[parent])]
+        for _ in range(children - sure[parent]):
+            offset = next(points) - residuals[:parent].sum()
+            draws.append(Draw((start + sure[parent] + offset) / count))
     return tuple(draws)

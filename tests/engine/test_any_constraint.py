@@ -9,7 +9,7 @@ from scipy import stats
 
 import capvis
 from capvis.constraints import NAMED, constraint_for
-from capvis.engine import plain
+from capvis.engine import numpy_filter
 from capvis.engine.scratch import unpack
 from capvis.engine.signals import new_signals
 from capvis.engine.simd.streams import Purpose, stream
@@ -108,13 +108,13 @@ def test_two_particles_that_often_both_die_are_still_unbiased(method, threshold,
 
 @pytest.mark.parametrize("rows", [63, 64, 65, 130])
 @pytest.mark.parametrize("width", [1, 2])
-def test_tall_strips_weigh_as_the_plain_filter_does(rows, width):
+def test_tall_strips_weigh_as_the_numpy_filter_does(rows, width):
     """Patterns of 0s that cross from one word of a column into the next, or over its end."""
     rule = constraint_for("forbid:0./../.0/.0, .0/../0., 0/0/0/0, 0.0/.0.")
     trace = capvis.trace((rows, 5), 1, width, seed=3, constraint=rule.name, fugacity=0.2)
     (lattice,) = trace.lattices()
     weights = [
-        plain.filter_forward(rule, lattice[:, :start], min(width, 5 - start), 0.2).nu
+        numpy_filter.filter_forward(rule, lattice[:, :start], min(width, 5 - start), 0.2).nu
         for start in range(0, 5, width)
     ]
     np.testing.assert_allclose(trace.log2_z, np.cumsum(np.log2(weights)), rtol=1e-12)
@@ -130,12 +130,12 @@ def test_a_lattice_with_no_valid_filling_gives_zeros(method, constraint, width, 
     assert math.isfinite(forecast(settings, 1).seconds)
     model = prepare(settings, new_signals()).model
     sampler = ParticleSampler(model, settings, keep_strips=True)
-    generations = list(sampler.generations(stream(0, Purpose.RUN), new_signals()))
+    steps = list(sampler.steps(stream(0, Purpose.RUN), new_signals()))
     run = sampler.result()
     assert run.log2_z.tolist() == [0] * dies_at + [-math.inf] * (settings.steps - dies_at)
-    assert len(generations) == dies_at + 1
+    assert len(steps) == dies_at + 1
     assert not sampler.weights().any() and not run.ess[dies_at + 1 :].any()
-    assert method == "bootstrap" or not unpack(generations[-1].strips, 5).any()
+    assert method == "bootstrap" or not unpack(steps[-1].strips, 5).any()
 
 
 @pytest.mark.parametrize("method", SMC_METHODS)
@@ -165,7 +165,7 @@ def test_a_twist_evens_out_the_weights(constraint):
     assert adapted / twisted > (3 if constraint == "rll-1-3" else 100)
 
 
-def test_a_twist_steers_clear_of_dead_ends():
+def test_a_twist_avoids_dead_ends():
     def share_alive(method):
         given = {"constraint": TRAPPED, "method": method, "ess_threshold": 0}
         return (capvis.trace((20, 4), 500, seed=1, **given).weights > 0).mean()

@@ -30,7 +30,7 @@ def test_long_chains_find_the_truth_on_small_lattices(size, width, given):
     ("patterns", "size", "width"),
     [(("11/11",), (3, 5), 1), (("1./11", "1.1"), (3, 5), 2), (("1.1/.1.", "1/1"), (2, 8), 3)],
 )
-def test_it_serves_any_patterns_of_ones(patterns, size, width):
+def test_it_supports_any_patterns_of_ones(patterns, size, width):
     given = {"method": "tree", "constraint": "forbid:" + ",".join(patterns)}
     result = capvis.estimate(size, 8000, width, runs=24, seed=1, **given)
     assert result.log2_z.std() < 0.05

@@ -4,7 +4,7 @@ import pytest
 
 import capvis
 from capvis.constraints import NAMED
-from capvis.engine import plain
+from capvis.engine import numpy_filter
 from capvis.engine.genealogy import Genealogy
 from capvis.engine.model import build_model
 from capvis.engine.signals import new_signals
@@ -45,11 +45,11 @@ def test_each_lane_is_numpys_sfc64():
 
 
 @pytest.mark.parametrize("constraint", ["hard-square", "hard-hexagon", "kings", "rwim"])
-def test_the_plain_filter_counts_what_brute_force_counts(constraint):
+def test_the_numpy_filter_counts_what_brute_force_counts(constraint):
     lattices = all_lattices((4, 4), constraint)
     for start in lattices[:: len(lattices) // 7, :, :2]:
         endings = (lattices[:, :, :2] == start).all(axis=(1, 2)).sum()
-        assert plain.filter_forward(NAMED[constraint], start, 2).nu == endings
+        assert numpy_filter.filter_forward(NAMED[constraint], start, 2).nu == endings
 
 
 @pytest.mark.parametrize("constraint", ["hard-square", "hard-hexagon", "kings", "rwim"])
@@ -57,13 +57,13 @@ def test_the_plain_filter_counts_what_brute_force_counts(constraint):
     ("rows", "width", "fugacity"),
     [(7, 1, 1), (64, 1, 1), (65, 1, 1), (200, 1, 1), (130, 1, 0.3), (70, 3, 1), (9, 6, 2.5)],
 )
-def test_the_kernels_weigh_as_the_plain_filter_does(constraint, rows, width, fugacity):
+def test_the_kernels_weigh_as_the_numpy_filter_does(constraint, rows, width, fugacity):
     """With one particle, Ẑ is the product of its weights."""
     size = rows, 3 * width + 1
     trace = capvis.trace(size, 1, width, seed=3, constraint=constraint, fugacity=fugacity)
     (lattice,) = trace.lattices()
     weights = [
-        plain.filter_forward(
+        numpy_filter.filter_forward(
             NAMED[constraint], lattice[:, :start], min(width, size[1] - start), fugacity
         ).nu
         for start in range(0, size[1], width)
@@ -72,7 +72,7 @@ def test_the_kernels_weigh_as_the_plain_filter_does(constraint, rows, width, fug
 
 
 @pytest.mark.parametrize("size", [(1, 7), (64, 9), (65, 11), (1024, 6)])
-def test_the_shortcut_for_three_columns_draws_what_the_tables_draw(size):
+def test_the_special_kernel_for_three_columns_draws_what_the_tables_draw(size):
     settings = Settings(size, particles=50, width=3)
     quick = build_model(settings)
     assert quick.usual.triples
@@ -81,9 +81,9 @@ def test_the_shortcut_for_three_columns_draws_what_the_tables_draw(size):
     for model in quick, quick._replace(usual=usual, last=last):
         sampler = ParticleSampler(model, settings, keep_strips=True)
         rng = streams.stream(1, streams.Purpose.RUN)
-        genealogy = Genealogy(sampler.generations(rng, new_signals()))
+        genealogy = Genealogy(sampler.steps(rng, new_signals()))
         lattices.append(genealogy.lattices(np.arange(50), size))
-        counts.append(sampler.swarm.record)
+        counts.append(sampler.population.history)
     np.testing.assert_array_equal(*lattices)
     np.testing.assert_array_equal(*counts)
 

@@ -14,7 +14,7 @@ ALMOST_ONE = 1 - 2.0**-52
 
 @numba.njit
 def _resample(scheme, count, weights, points, ancestors, copies):
-    resample(scheme, count, weights, points, ancestors, copies)
+    resample(scheme, count, weights, points, ancestors, copies, copies[:0])
 
 
 def ancestors_of(scheme, weights, uniforms):

@@ -7,6 +7,8 @@ from hypothesis import strategies as st
 
 import capvis
 from capvis.engine.signals import new_signals
+from capvis.engine.simd.streams import Purpose, stream
+from capvis.engine.smc import ParticleSampler
 from capvis.engine.trellis import widest
 from capvis.running.runs import prepare, run_batch
 from capvis.settings import SCHEMES, Lattice, Settings
@@ -143,3 +145,31 @@ def test_twisting_beats_the_paper_by_far_at_equal_n():
         for method in ("adapted", "twisted")
     )
     assert paper / twisted > 100_000
+
+
+def recorded_steps(settings):
+    sampler = ParticleSampler(prepare(settings, new_signals()).model, settings, keep_strips=True)
+    steps = list(sampler.steps(stream(settings.seed, Purpose.RUN), new_signals()))
+    return steps, sampler.run(stream(settings.seed, Purpose.RUN), new_signals())
+
+
+@pytest.mark.parametrize("method", SMC_METHODS)
+@pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.parametrize("threshold", [0, 0.8, 1])
+def test_step_records_explain_the_run(method, scheme, threshold):
+    given = {"method": method, "resampling": scheme, "ess_threshold": threshold}
+    steps, run = recorded_steps(Settings((3, 9), "kings", particles=150, seed=2, **given))
+    assert [step.log2_z for step in steps] == run.log2_z.tolist()
+    for number, (step, ess) in enumerate(zip(steps, run.ess, strict=True)):
+        weights = step.weights
+        assert weights.sum() ** 2 / (weights**2).sum() == pytest.approx(ess)
+        assert step.resampled == (number > 0 and (threshold == 1 or ess < 150 * threshold))
+        children = np.ones(150)
+        if step.resampled:
+            sure = step.sure_copies if scheme == "residual" else 0
+            ends = np.cumsum(150 * weights / weights.sum() - sure)
+            drawn = np.searchsorted(ends, step.points * ends[-1])
+            children = sure + np.bincount(drawn, minlength=150)
+        else:
+            assert len(step.points) == len(step.sure_copies) == 0
+        np.testing.assert_array_equal(np.bincount(step.ancestors, minlength=150), children)

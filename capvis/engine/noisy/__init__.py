@@ -1,1 +1,1 @@
-"""What the noisy channel adds: lattices to send, and a model of what was received."""
+"""The engine's parts for the noisy channel: uniform inputs, and the posterior given an output."""

@@ -1,12 +1,12 @@
 """The model for a lattice seen through noise: each cell has a weight of its own.
 
 A received value makes a 1 in its cell more or less likely than a 0, by a factor called its odds.
-The chance of all that was received is a sum, over valid lattices, of the product of their 1s' odds.
+The likelihood of the whole output is a sum, over valid lattices, of the product of their 1s' odds.
 That is a count with a fugacity for each cell, so SMC estimates it as it does Z.
 
 Its twist looks ahead to the values that are still to come. Belief propagation, in which neighbours
-pass each other their chances of being 0, says how much each undrawn cell wants to be a 1. A 1 that
-would forbid it is marked down by that much. Only patterns of two 1s are heeded: any twist is valid.
+exchange their probabilities of being 0, estimates how likely each undrawn cell is to be a 1. A 1
+that would forbid it is penalised to match. Only patterns of two 1s are used: any twist is valid.
 """
 
 import numpy as np
@@ -17,29 +17,33 @@ from capvis.engine.model import Model, Twist, build_model
 from capvis.engine.trellis import trellis_for
 from capvis.settings import Settings
 
-# Odds past e**36 are certainty to a double, and larger ones could overflow a strip's weight.
+# Odds past e**36 round to certainty in a double, and larger ones could overflow a strip's weight.
 MAX_LOG_ODDS = 36.0
 _PROPAGATION_ROUNDS = 8
 
 
 def look_ahead(settings: Settings, log_odds: Reals) -> Reals:
-    """For odds of shape (..., rows, columns), an array (..., reach, rows, columns).
+    """Return the log twist of each cell's 1, found by loopy belief propagation.
 
-    Item k is the log chance that a cell's neighbours k + 1 or more columns to its right are all 0.
+    For odds of shape (..., rows, columns), the result has shape (..., reach, rows, columns). Item k
+    is the log probability that a cell's neighbours k + 1 or more columns to its right are all 0.
     """
     rule = constraint_for(settings.constraint)
     neighbours = constraint_of(each for each in rule.patterns if len(each) == 2).neighbours
-    # heard[offset] is each cell's log chance that its neighbour there would be 0 without it.
-    heard = {offset: np.zeros_like(log_odds) for offset in neighbours}
+    # incoming[offset]: the log probability that a cell's neighbour there would be 0 without it.
+    incoming = {offset: np.zeros_like(log_odds) for offset in neighbours}
     for _ in range(_PROPAGATION_ROUNDS):
-        belief = log_odds + sum(heard.values())
+        belief = log_odds + sum(incoming.values())
         for down, right in neighbours:
-            message = shifted(-np.log1p(np.exp(belief - heard[-down, -right])), (down, right))
-            # Damped, because undamped messages swing between the two checkerboards.
-            heard[down, right] = (heard[down, right] + message) / 2
+            message = shifted(-np.log1p(np.exp(belief - incoming[-down, -right])), (down, right))
+            # Damped, because undamped messages oscillate between the two checkerboards.
+            incoming[down, right] = (incoming[down, right] + message) / 2
     return np.stack(
         [
-            sum((heard[offset] for offset in heard if offset[1] > beyond), np.zeros_like(log_odds))
+            sum(
+                (incoming[offset] for offset in incoming if offset[1] > beyond),
+                np.zeros_like(log_odds),
+            )
             for beyond in range(rule.column_reach)
         ],
         axis=-3,
@@ -47,7 +51,7 @@ def look_ahead(settings: Settings, log_odds: Reals) -> Reals:
 
 
 def posterior_model(settings: Settings, log_odds: Reals, ahead: Reals) -> Model:
-    """Its Z is the sum, over valid lattices, of the product of their 1s' odds."""
+    """Build the model whose Z is the sum, over valid lattices, of the product of their 1s' odds."""
     trellis = trellis_for(settings.constraint, settings.strip_width)
     rows, width, steps, reach = settings.rows, trellis.width, settings.steps, len(ahead)
     # Empty columns on the left stand for the first front, and on the right fill the last strip.
@@ -65,7 +69,7 @@ def posterior_model(settings: Settings, log_odds: Reals, ahead: Reals) -> Model:
         stage=np.arange(steps),
         kind=np.arange(steps * rows).reshape(steps, rows),
         log_twist=np.einsum("kw,sew->kse", factors[:, -width:], trellis.cells)[..., None],
-        log_lingering=factors[:, :-width],
+        log_older_twist=factors[:, :-width],
     )
     by_kind = odds[:, reach:].reshape(rows, steps, width).transpose(1, 0, 2).reshape(-1, width)
     return build_model(settings, twist, by_kind)

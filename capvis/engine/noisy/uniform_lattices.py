@@ -7,8 +7,8 @@ Coupling from the past (Propp and Wilson, 1996) makes this exact. It follows eve
 once, marking a cell unknown where they could differ. A run that ends with nothing unknown has
 forgotten its start; if it does not, it is begun again from further back.
 
-Where the patterns overlap too much the unknowns never clear. For the constraints in CHECKED the
-chain then runs for a fixed time, and docs/method.md gives the check on that. Others are refused.
+Where the patterns overlap too much the unknowns never clear. If the constraint has `mixing_checked`
+the chain then runs for a fixed time, which docs/method.md justifies. Others are refused.
 """
 
 from functools import lru_cache
@@ -16,13 +16,13 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from capvis.constraints import constraint_for
+from capvis.constraints import NAMED, constraint_for
 from capvis.engine.signals import Signals
 from capvis.engine.simd.compiling import kernel
 from capvis.parsing import SettingError
 from capvis.settings import Lattice
 
-CHECKED = ("hard-hexagon", "kings", "rwim", "rll-2", "rll-3")
+CHECKED = tuple(name for name, rule in NAMED.items() if rule.mixing_checked)
 FIXED_EPOCHS = 12
 
 _ZERO, _UNKNOWN, _ONE = 0, 1, 2
@@ -32,14 +32,15 @@ _TRIAL = (96, 32, 32)
 
 
 def check_inputs(constraint: str) -> None:
-    """Refuses a constraint whose uniform lattices cannot be drawn."""
+    """Raise a `SettingError` if uniform lattices cannot be drawn for this constraint."""
     cannot = f"constraint: the noisy channel cannot serve {constraint}"
-    if any(bit == 0 for pattern in constraint_for(constraint).patterns for *_, bit in pattern):
+    rule = constraint_for(constraint)
+    if not rule.forbids_only_ones:
         raise SettingError(
             f"{cannot}. It draws its inputs by changing one cell at a time, which is only sure to "
             "reach every valid lattice if no forbidden pattern has a 0 in it."
         )
-    if constraint not in CHECKED and not _forgets_its_start(constraint):
+    if not rule.mixing_checked and not _coalesces(constraint):
         raise SettingError(
             f"{cannot}. It draws its inputs by changing one cell at a time, and under this "
             "constraint it cannot tell when they have become uniformly random."
@@ -47,7 +48,8 @@ def check_inputs(constraint: str) -> None:
 
 
 @lru_cache(maxsize=256)
-def _forgets_its_start(constraint: str) -> bool:
+def _coalesces(constraint: str) -> bool:
+    """Return whether the chains from all starting lattices coalesce in a fixed, seeded trial."""
     chain = _Chain(constraint, _TRIAL[1:], _UNKNOWN)
     chain.sweep(np.random.default_rng(0).integers(2, size=_TRIAL, dtype=bool))
     return not (chain.cells == _UNKNOWN).any()
@@ -56,8 +58,9 @@ def _forgets_its_start(constraint: str) -> bool:
 def uniform_lattice(
     lattice: Lattice, rng: np.random.Generator, signals: Signals
 ) -> NDArray[np.uint8]:
+    """Draw one valid lattice uniformly at random."""
     check_inputs(lattice.constraint)
-    exact = lattice.constraint not in CHECKED
+    exact = not constraint_for(lattice.constraint).mixing_checked
     epochs: list[NDArray] = []
     while True:
         # Going further back must reuse the later coins: fresh ones would bias the draw.
@@ -73,6 +76,8 @@ def uniform_lattice(
 
 
 class _Chain:
+    """A single-cell Gibbs chain whose cells are 0, 1 or unknown (a bounding chain)."""
+
     def __init__(self, constraint: str, size: tuple[int, int], start: int) -> None:
         rule = constraint_for(constraint)
         # A margin of 0s completes no pattern.
@@ -91,6 +96,7 @@ class _Chain:
         self._ends = np.cumsum([len(way) - 1 for way in ways], dtype=np.int64)
 
     def sweep(self, coins: NDArray[np.bool_]) -> None:
+        """Update every cell once per sweep, using `coins` of shape (sweeps, rows, columns)."""
         _sweep(self._flat, self._corner, self._stride, self._others, self._ends, coins)
 
 
@@ -98,7 +104,11 @@ class _Chain:
 def _sweep(
     cells: NDArray, corner: int, stride: int, others: NDArray, ends: NDArray, coins: NDArray
 ) -> None:
-    """A pattern is as complete as its least cell, and the most complete one decides."""
+    """Update each cell in turn: it becomes a 1 on heads, unless that completes a pattern.
+
+    With 0 < unknown < 1, a pattern is as complete as its least cell, and the most complete pattern
+    decides whether the cell is 0, unknown or 1.
+    """
     for sweep in range(coins.shape[0]):
         for row in range(coins.shape[1]):
             for column in range(coins.shape[2]):

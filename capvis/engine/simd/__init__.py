@@ -1,1 +1,1 @@
-"""Sixteen particles at a time: lanes, their mathematics and random streams. No sampling."""
+"""Arithmetic and random numbers for sixteen particles at a time, and the compiler's settings."""

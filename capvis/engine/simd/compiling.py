@@ -14,6 +14,7 @@ from capvis.parsing import SettingError
 
 
 def fingerprint(folder: Path) -> str:
+    """Return a short hash of all the Python source in this folder and its subfolders."""
     sources = b"".join(path.read_bytes() for path in sorted(folder.rglob("*.py")))
     return hashlib.sha256(sources).hexdigest()[:10]
 
@@ -28,10 +29,11 @@ _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wra
 _INNER_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 
 
-class _DispensableCache(FunctionCache):
-    """The cache only saves time, so a damaged file or a full disk must cost no more than time."""
+class _FaultTolerantCache(FunctionCache):
+    """A numba cache that treats a damaged file or a full disk as a cache miss."""
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """Return the cached code, or None if it is missing or cannot be read."""
         try:
             return super().load_overload(sig, target_context)
         except Exception:  # unpickling a damaged file can raise anything
@@ -40,11 +42,13 @@ class _DispensableCache(FunctionCache):
             return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
+        """Save compiled code, and ignore any failure to do so."""
         with suppress(Exception):
             super().save_overload(sig, data)
 
 
 def require_compiler() -> None:
+    """Raise a `SettingError` if numba's compiler has been disabled."""
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         raise SettingError(
             "NUMBA_DISABLE_JIT is set, but capvis's samplers only run compiled, so unset it."
@@ -52,27 +56,27 @@ def require_compiler() -> None:
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compiles a function that Python calls. It releases the GIL, so threads run in parallel."""
+    """Compile a function that Python calls. It releases the GIL, so threads run in parallel."""
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         # Refuses when called, not now, so that whatever needs no sampler still works.
         return lambda *arguments, **named: require_compiler()
     function.__qualname__ += "_" + _FINGERPRINT
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     with suppress(RuntimeError):  # no folder is writable: compile at every start instead
-        compiled._cache = _DispensableCache(function)
+        compiled._cache = _FaultTolerantCache(function)
     return compiled
 
 
 def routine(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compiles a function that only kernels call."""
+    """Compile a function that only other compiled functions call."""
     return numba.njit(**_INNER_OPTIONS)(function)
 
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compiles a few lines into each routine that calls them."""
+    """Compile a short function into each compiled function that calls it."""
     return numba.njit(forceinline=True, **_INNER_OPTIONS)(function)
 
 
 def intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:
-    """A function written in LLVM's terms. Callers leave out its first argument."""
+    """Define a compiled function that emits LLVM instructions. Callers omit its first argument."""
     return numba.extending.intrinsic(definition)

@@ -28,11 +28,12 @@ Lanes = Any  # for annotations: the values exist only inside compiled code
 
 
 def padded(count: int) -> int:
+    """Round a count up to a multiple of LANES."""
     return -(-count // LANES) * LANES
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> NDArray:
-    """An array of 8-byte items that starts on a cache line, so that no load straddles two."""
+    """Return zeros of an 8-byte type, aligned to a cache line so that no load straddles two."""
     size = math.prod(shape)
     spare = np.zeros(size + 8, dtype)
     start = -spare.ctypes.data % 64 // 8
@@ -40,6 +41,8 @@ def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> NDAr
 
 
 class _LanesType(types.Type):
+    """The numba type of LANES scalars of one type."""
+
     def __init__(self, scalar: Any, element: Any) -> None:
         self.scalar = scalar
         self.vector = ir.VectorType(element, LANES)
@@ -48,6 +51,8 @@ class _LanesType(types.Type):
 
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
+    """The data model that represents a `_LanesType` as an LLVM vector."""
+
     def __init__(self, manager: Any, kind: _LanesType) -> None:
         super().__init__(manager, kind, kind.vector)
 
@@ -58,13 +63,15 @@ _FLAGS = _LanesType(types.boolean, ir.IntType(1))
 
 
 def _kind_of(*operands: Any) -> _LanesType:
+    """Return the lanes type of an operation on these operand types."""
     for operand in operands:
         if isinstance(operand, _LanesType):
             return operand
     return _REALS if isinstance(operands[0], types.Float) else _WORDS
 
 
-def _widen(context: Any, builder: Any, value: Any, given: Any, kind: _LanesType) -> Any:
+def _broadcast(context: Any, builder: Any, value: Any, given: Any, kind: _LanesType) -> Any:
+    """Emit code that copies a scalar to every lane. A vector is returned as it is."""
     if isinstance(given, _LanesType):
         return value
     scalar = context.cast(builder, value, given, kind.scalar)
@@ -73,7 +80,7 @@ def _widen(context: Any, builder: Any, value: Any, given: Any, kind: _LanesType)
 
 
 def _define(operation: Callable, for_reals: str | None, for_words: str | None) -> None:
-    """Gives an operator its LLVM instruction, or for a comparison its symbol."""
+    """Register an operator on lanes, given its LLVM instruction or its comparison symbol."""
     compares = not (for_reals or for_words or "").rstrip("_").isalpha()
 
     @type_callable(operation)
@@ -89,7 +96,7 @@ def _define(operation: Callable, for_reals: str | None, for_words: str | None) -
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         kind = _kind_of(*signature.args)
         left, right = (
-            _widen(context, builder, value, given, kind)
+            _broadcast(context, builder, value, given, kind)
             for value, given in zip(values, signature.args, strict=True)
         )
         if kind == _REALS:
@@ -122,6 +129,7 @@ for _name, _symbol in [("eq", "=="), ("ne", "!="), ("lt", "<"), ("gt", ">"), ("g
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """Emit a vector pointer to `array[index]`, where those are the first two arguments."""
     # Lanes are unrolled enough. Left alone, LLVM unrolls their short loops sixteenfold more, which
     # slows both the compiler and the code.
     builder.function.attributes.add("optsize")
@@ -138,7 +146,7 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 @intrinsic
 def load(typing: Any, array: Any, index: Any) -> Any:
-    """The LANES items that start at `array[index]`."""
+    """Return the LANES items that start at `array[index]`."""
     kind = _kind_of(array.dtype)
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -149,7 +157,7 @@ def load(typing: Any, array: Any, index: Any) -> Any:
 
 @intrinsic
 def gather(typing: Any, reals: Any, start: Any, offsets: Any, index: Any) -> Any:
-    """`reals[start + offset]`, for each of the LANES offsets that start at `offsets[index]`."""
+    """Return `reals[start + offset]` for each of the LANES offsets from `offsets[index]`."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         data = context.make_array(reals)(context, builder, values[0]).data
@@ -168,10 +176,10 @@ def gather(typing: Any, reals: Any, start: Any, offsets: Any, index: Any) -> Any
 
 @intrinsic
 def store(typing: Any, array: Any, index: Any, value: Any) -> Any:
-    """Writes LANES items, starting at `array[index]`."""
+    """Write LANES items, starting at `array[index]`."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        lanes = _widen(context, builder, values[2], signature.args[2], _kind_of(array.dtype))
+        lanes = _broadcast(context, builder, values[2], signature.args[2], _kind_of(array.dtype))
         builder.store(lanes, _address(context, builder, signature, values), align=8)
 
     return types.none(array, index, value), emit
@@ -179,19 +187,21 @@ def store(typing: Any, array: Any, index: Any, value: Any) -> Any:
 
 @intrinsic
 def full(typing: Any, scalar: Any) -> Any:
-    """The same real or integer in every lane."""
+    """Return the same real or integer in every lane."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _widen(context, builder, values[0], signature.args[0], signature.return_type)
+        return _broadcast(context, builder, values[0], signature.args[0], signature.return_type)
 
     return _kind_of(scalar)(scalar), emit
 
 
 @intrinsic
 def where(typing: Any, flags: Any, if_true: Any, if_false: Any) -> Any:
+    """Choose between two values in each lane, as `numpy.where` does."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         choices = (
-            _widen(context, builder, values[side], signature.args[side], signature.return_type)
+            _broadcast(context, builder, values[side], signature.args[side], signature.return_type)
             for side in (1, 2)
         )
         return builder.select(values[0], *choices)
@@ -201,7 +211,7 @@ def where(typing: Any, flags: Any, if_true: Any, if_false: Any) -> Any:
 
 @intrinsic
 def reinterpret(typing: Any, lanes: Any) -> Any:
-    """The bits of reals as words, or of words as reals."""
+    """Return the bits of reals as words, or the bits of words as reals."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.bitcast(values[0], signature.return_type.vector)
@@ -211,6 +221,8 @@ def reinterpret(typing: Any, lanes: Any) -> Any:
 
 @intrinsic
 def lane(typing: Any, lanes: Any, index: Any) -> Any:
+    """Return the value in one lane."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.extract_element(*values)
 
@@ -219,6 +231,8 @@ def lane(typing: Any, lanes: Any, index: Any) -> Any:
 
 @intrinsic
 def any_lane(typing: Any, flags: Any) -> Any:
+    """Return whether the flag is set in any lane."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         bits = ir.IntType(LANES)
         return builder.icmp_unsigned("!=", builder.bitcast(values[0], bits), bits(0))

@@ -12,7 +12,7 @@ from capvis.engine.simd.vector_math import ONE_BITS
 
 
 class Purpose(IntEnum):
-    """Keeps the uses of one seed independent of each other."""
+    """What a random stream is for. Each purpose gets independent streams from the same seed."""
 
     RUN = 0
     TWIST = 1
@@ -23,23 +23,24 @@ class Purpose(IntEnum):
 
 
 def generator(seed: int, purpose: Purpose, index: int = 0) -> np.random.Generator:
+    """Return the NumPy generator for this seed, purpose and index."""
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(purpose, index)))
 
 
 def stream(seed: int, purpose: Purpose, index: int = 0) -> NDArray[np.uint64]:
-    """The state that `uniform` advances."""
+    """Return a new state for `uniform`, for this seed, purpose and index."""
     return _first_state(seed, purpose, index).copy()
 
 
 @lru_cache(maxsize=256)
 def _first_state(seed: int, purpose: Purpose, index: int) -> NDArray[np.uint64]:
-    """Kept, because seeding takes longer than a small run, and a slider's move keeps the seed."""
+    """Return a stream's initial state, cached because seeding takes longer than a small run."""
     return generator(seed, purpose, index).bit_generator.random_raw((4, LANES))
 
 
 @inlined
 def uniform(state: NDArray[np.uint64]) -> Lanes:
-    """Multiples of 2**-52 in [0, 1)."""
+    """Advance the state, and return a uniform multiple of 2**-52 in [0, 1) in each lane."""
     first, second, third = load(state, (0, 0)), load(state, (1, 0)), load(state, (2, 0))
     counter = load(state, (3, 0))
     bits = first + second + counter

@@ -1,4 +1,7 @@
-"""Logarithm, exponential and sums over lanes, good to rounding. LLVM's go one lane at a time."""
+"""Logarithm, exponential and reductions over lanes, accurate up to rounding.
+
+LLVM's own logarithm and exponential handle one lane at a time.
+"""
 
 import math
 
@@ -22,13 +25,13 @@ _LANE_NUMBERS = np.arange(LANES, dtype=np.float64)
 
 @inlined
 def to_real(integers: Lanes) -> Lanes:
-    """Converts signed integers of up to 51 bits."""
+    """Convert signed integers of up to 51 bits to reals."""
     return reinterpret(integers + _ROUNDER_BITS) - _ROUNDER
 
 
 @inlined
 def log(values: Lanes) -> Lanes:
-    """For positive, finite values."""
+    """Return the natural logarithm of positive, finite values."""
     bits = reinterpret(values)
     exponent = ((bits + (ONE_BITS - _ROOT_HALF_BITS)) >> 52) - 1023
     near_one = reinterpret(bits - (exponent << 52))
@@ -42,7 +45,10 @@ def log(values: Lanes) -> Lanes:
 
 @inlined
 def exp(values: Lanes) -> Lanes:
-    """For values up to 700. Below -170 it gives 0, so that fourth powers cannot go subnormal."""
+    """Return the exponential of values up to 700.
+
+    Below -170 the result is 0, so that its fourth power cannot be subnormal.
+    """
     rounded = values * (1 / LN2) + _ROUNDER
     rest = values - (rounded - _ROUNDER) * LN2
     series = full(0.0)
@@ -53,23 +59,25 @@ def exp(values: Lanes) -> Lanes:
 
 @inlined
 def top_bit(words: Lanes) -> Lanes:
-    """Flags for `where` that cost nothing: processors choose between lanes by this very bit."""
+    """Return each word's top bit as a flag, which is free: processors blend lanes by that bit."""
     return words >> 63 != 0
 
 
 @inlined
 def negative(values: Lanes) -> Lanes:
+    """Return whether each real's sign bit is set."""
     return top_bit(reinterpret(values))
 
 
 @inlined
 def positions(start: int) -> Lanes:
-    """start, start + 1, ... as reals."""
+    """Return start, start + 1, ... as reals, one in each lane."""
     return load(_LANE_NUMBERS, 0) + start
 
 
 @inlined
 def total(values: Lanes) -> float:
+    """Return the sum of the lanes."""
     result = 0.0
     for index in range(LANES):
         result += lane(values, index)
@@ -78,6 +86,7 @@ def total(values: Lanes) -> float:
 
 @inlined
 def largest(values: Lanes) -> float:
+    """Return the maximum of the lanes."""
     result = -math.inf
     for index in range(LANES):
         result = max(result, lane(values, index))

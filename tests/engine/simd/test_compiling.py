@@ -74,7 +74,7 @@ def test_the_fingerprint_covers_the_whole_engine(tmp_path):
 
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])
 @pytest.mark.parametrize("kept", [0, 0.5])
-def test_a_truncated_cache_is_compiled_again_and_mended(tmp_path, monkeypatch, suffix, kept):
+def test_a_truncated_cache_is_compiled_again_and_replaced(tmp_path, monkeypatch, suffix, kept):
     monkeypatch.setattr(numba.config, "CACHE_DIR", "")
     (tmp_path / "tiny.py").write_text(TINY)
 

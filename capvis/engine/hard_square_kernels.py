@@ -1,13 +1,13 @@
-"""Unweighted hard squares at the paper's two widths, 1 and 3, with their trellises written out.
+"""Specialised kernels for unweighted hard squares at the paper's two widths, 1 and 3.
 
 kernels.py counts and draws the strips of any trellis, by looking up each edge in a table. These two
-are so small that their sums can stay in registers, which is much faster.
+trellises are so small that their sums can stay in registers, which is much faster.
 """
 
 from capvis.arrays import Reals, Words
 from capvis.engine.border import clear
 from capvis.engine.model import Tables
-from capvis.engine.scratch import Scratch, choose_scale, draw_share, has_row, rescaled
+from capvis.engine.scratch import Scratch, choose_scale, draw_fraction, has_row, rescaled
 from capvis.engine.simd.compiling import routine
 from capvis.engine.simd.lanes import Lanes, full, load, reinterpret, store, where
 from capvis.engine.simd.streams import uniform
@@ -16,9 +16,10 @@ from capvis.engine.simd.vector_math import LN2, log, negative, to_real, top_bit
 
 @routine
 def count_columns(rows: int, closed: Words, counts: Reals, keep: bool) -> Lanes:
-    """Fibonacci's recurrence, skipped at closed cells. 1024 rows reach 2**711, so none overflows.
+    """Return log ν for one column, by Fibonacci's recurrence, which is skipped at closed cells.
 
-    counts[row + 1] is the number of ways to fill the first `row` rows.
+    With `keep`, counts[row + 1] receives the number of ways to fill the first `row` rows. 1024 rows
+    reach 2**711, so no count overflows.
     """
     shorter, count = full(1.0), full(1.0)
     store(counts, (0, 0, 0), 1.0)
@@ -37,10 +38,11 @@ def count_columns(rows: int, closed: Words, counts: Reals, keep: bool) -> Lanes:
 
 @routine
 def unrank_columns(rows: int, counts: Reals, strip: Words, rng: Words) -> None:
-    """Picks a rank among the open columns, and reads off that column (Zeckendorf's way).
+    """Draw a uniform rank among the columns that fit, and write that column to `strip`.
 
-    Columns that end in 0 come first, so a cell is 1 when the rank is past them. 32 rows use at most
-    23 of a uniform's 52 bits; then a fresh one takes over.
+    The column is the rank's Zeckendorf representation. Columns that end in 0 come first, so a cell
+    is 1 when the rank is past them. 32 rows use at most 23 of a uniform's 52 bits, and the next 32
+    use a new uniform.
     """
     clear(strip)
     after_one = full(0) != 0
@@ -62,10 +64,11 @@ def unrank_columns(rows: int, counts: Reals, strip: Words, rng: Words) -> None:
 
 @routine
 def count_triples(tables: Tables, rows: int, scratch: Scratch, keep: bool) -> Lanes:
-    """Forward filtering for three columns. Five rows are valid, named here by where their 1s are.
+    """Return log ν for a strip of three columns, by forward filtering.
 
-    Each message is the sum of those of the rows that fit on top. The sums go in the tables' order,
-    so that they round alike.
+    Five rows are valid, named here by where their 1s are. Each message is the sum of those of the
+    rows that fit on top. The sums follow the tables' order, so that they round as the general
+    kernel's do.
     """
     messages = scratch.messages
     none = left = middle = right = both = full(1.0)
@@ -101,20 +104,21 @@ def count_triples(tables: Tables, rows: int, scratch: Scratch, keep: bool) -> La
 
 @routine
 def draw_triples(tables: Tables, rows: int, scratch: Scratch, rng: Words) -> None:
-    """Backward sampling for three columns, into `scratch.path`.
+    """Draw a strip of three columns by backward sampling, into `scratch.path`.
 
-    Each row that fits on the one below takes its share off the goal, until the goal falls short.
+    Each row that fits on the one below subtracts its share from a uniform target, and the row that
+    makes the target negative is chosen.
     """
     messages = scratch.messages
     below, message = full(0), load(messages, (rows, 0, 0))
     for row in range(rows - 1, -1, -1):
-        goal = draw_share(tables, scratch, row, rows, rng) * message
+        target = draw_fraction(tables, scratch, row, rows, rng) * message
         chosen, message = full(0), load(messages, (row, 0, 0))
-        goal -= message
+        target -= message
         for state, cells in enumerate((0b001, 0b010, 0b100, 0b101)):
             fits, share = below & cells == 0, load(messages, (row, state + 1, 0))
-            short = negative(where(fits, goal, -1.0))
+            short = negative(where(fits, target, -1.0))
             chosen, message = where(short, chosen, cells), where(short, message, share)
-            goal -= where(fits, share, 0.0)
+            target -= where(fits, share, 0.0)
         store(scratch.path, (row, 0), chosen)
         below = chosen

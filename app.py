@@ -1,5 +1,6 @@
-"""The entry for `streamlit run app.py`."""
+"""The script for `streamlit run app.py`."""
 
-from capvis.ui.shell import main
+from capvis.server.startup import start_up
+from capvis.ui.shell import show_app
 
-main()
+show_app(start_up())

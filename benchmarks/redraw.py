@@ -56,7 +56,7 @@ def in_the_browser(server: Server) -> None:
         page = browser.new_page(viewport={"width": 1440, "height": 900})
         page.goto(server.url + "/?M=30&N=200&seed=2")
         settle(page)
-        box = page.locator(".st-key-explore-size-slider").bounding_box()
+        box = page.locator("[class*=st-key-explore-size-slider]").bounding_box()
         times = []
         for share in 0.38, 0.25, 0.37, 0.26, 0.36, 0.24, 0.39, 0.27, 0.35:
             page.evaluate(_WATCH)

@@ -18,6 +18,7 @@ from tqdm import tqdm
 from capvis import __version__
 from capvis.output.records import to_json
 from capvis.parsing import SettingError
+from capvis.server import launch
 from capvis.settings import (
     SETTINGS,
     WORKERS,
@@ -29,7 +30,7 @@ from capvis.settings import (
     Settings,
 )
 from capvis.text.terminal import ascii_only
-from capvis.ui import launch
+from capvis.ui.jobs.limits import DEFAULT_MAX_SECONDS
 
 if TYPE_CHECKING:
     from capvis.running.work import Work
@@ -119,7 +120,7 @@ def commands(context: click.Context) -> None:
 @click.option(
     "--max-seconds",
     metavar="VALUE",
-    help=f"Refuse jobs predicted to take longer.  [default: {launch.DEFAULT_MAX_SECONDS}]",
+    help=f"The longest that one job may run.  [default: {DEFAULT_MAX_SECONDS}]",
 )
 @click.option("--no-browser", is_flag=True, help="Do not open a browser.")
 def app(host: str, port: int | None, max_seconds: str | None, no_browser: bool) -> None:

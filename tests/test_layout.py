@@ -26,6 +26,7 @@ ORDER = [
     "sweep",
     "api",
     "ui",
+    "server",
     "cli",
 ]
 LEVELS = {part: level for level, parts in enumerate(ORDER) for part in parts.split()}
@@ -53,10 +54,10 @@ def test_imports_point_one_way():
         assert not against, path
 
 
-@pytest.mark.parametrize(("library", "home"), [("streamlit", "ui"), ("numba", "engine")])
-def test_one_part_knows_each_framework(library, home):
+@pytest.mark.parametrize(("library", "home"), [("streamlit", "ui server"), ("numba", "engine")])
+def test_each_framework_stays_in_its_own_parts(library, home):
     users = {part for path, part in parts() for name in imports(path) if name.startswith(library)}
-    assert users == {home}
+    assert users == set(home.split())
 
 
 def test_no_code_tests_a_method_by_its_name():
@@ -77,6 +78,6 @@ def test_the_api_loads_no_drawing_library():
 
 def test_the_checkout_and_the_package_configure_streamlit_alike():
     own, packaged = (
-        ROOT / folder / ".streamlit/config.toml" for folder in (".", "capvis/ui/entry")
+        ROOT / folder / ".streamlit/config.toml" for folder in (".", "capvis/server/entry")
     )
     assert own.read_bytes() == packaged.read_bytes()

@@ -14,13 +14,16 @@ from typing import NamedTuple
 from playwright.sync_api import Browser, Page, sync_playwright
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+# Chromium sends this name to loopback, but treats it as another machine on plain http.
+LAN_NAME = "lectern.test"
 _QUIET = [
     "--disable-gpu",
     "--disable-quic",
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    f"--host-resolver-rules=MAP {LAN_NAME} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    "--no-proxy-server",
 ]
 _APP = (sys.executable, "-m", "capvis", "app", "--no-browser", "--port")
 # Streamlit's own state can lag behind a click, so this waits for a calm spell.

@@ -32,13 +32,15 @@ def _own(result: Exploration, name: str, kind: Any = "points") -> Series:
     return Series(name, METHOD_COLOURS[result.settings.method], kind)
 
 
-def estimate_against_particles(result: Exploration, height: int = 200) -> Chart:
+def estimate_against_particles(
+    result: Exploration, true_capacity: float | None, height: int = 200
+) -> Chart:
     counts = [each.settings.particles for each in result.ladder]
     series, parts = [_own(result, "estimate")], [estimates_part("estimate", counts, result.ladder)]
-    if result.reference.capacity is not None:
+    if true_capacity is not None:
         span = [min(counts, default=1), result.settings.particles]
         series.append(truth())
-        parts.append({"series": "true value", "x": span, "y": result.reference.capacity})
+        parts.append({"series": "true value", "x": span, "y": true_capacity})
     y = value_axis(result.settings)._replace(title="Bits per cell")
     design = ChartDesign(
         "The estimate as particles are added",
@@ -53,9 +55,9 @@ def estimate_against_particles(result: Exploration, height: int = 200) -> Chart:
     return curves("estimate", design, parts, reading)
 
 
-def error_against_particles(result: Exploration) -> Chart:
+def error_against_particles(result: Exploration, true_capacity: float | None) -> Chart:
     counts = np.array([each.settings.particles for each in result.ladder])
-    errors = np.array([run_error(each, result.reference.capacity) for each in result.ladder], float)
+    errors = np.array([run_error(each, true_capacity) for each in result.ladder], float)
     known = np.isfinite(errors) & (errors > 0)
     parts = [{"series": "measured", "x": counts, "y": errors}]
     if known.any():
@@ -70,7 +72,7 @@ def error_against_particles(result: Exploration) -> Chart:
         (_own(result, "measured"), truth("1/√N slope")),
     )
     reading = "On these log axes, 100 times the particles should give a tenth of the error."
-    if result.reference.capacity is None:
+    if true_capacity is None:
         reading += " With no true value, this is the spread between runs."
     if any(any(each.died_in_column) for each in result.ladder):
         reading += " An N at which any run died has no point."
@@ -79,12 +81,12 @@ def error_against_particles(result: Exploration) -> Chart:
     return curves("error", design, parts, reading)
 
 
-def error_by_column(result: Exploration) -> Chart:
+def error_by_column(result: Exploration, true_log2_z: NDArray | None) -> Chart:
     settings, log2_z = result.settings, result.log2_z
     assert log2_z is not None, "it is drawn once the runs are in"
     ends = np.array(settings.strip_ends)
     mean = log2_mean(log2_z)
-    middle = mean if result.true_log2_z is None else result.true_log2_z[ends - 1]
+    middle = mean if true_log2_z is None else true_log2_z[ends - 1]
     # Where nothing is valid, a count of 0 has no ratio to the truth.
     middle = np.where(np.isfinite(middle), middle, np.nan)
     series = [_own(result, "single runs", "faint"), _own(result, "mean of the runs")]
@@ -95,7 +97,7 @@ def error_by_column(result: Exploration) -> Chart:
     parts.append({"series": "mean of the runs", "x": ends, "y": _percent_off(mean, middle)})
     y = Axis("error_percent", "Error in the count so far (%)")
     reading = "A run estimates every narrower lattice on its way, and its errors add up."
-    if result.true_log2_z is None:
+    if true_log2_z is None:
         reading += " With no true value, this is each run's distance from their mean."
     else:
         series.append(truth())

@@ -16,8 +16,9 @@ from capvis.studies.trace import run_trace
 COMPLETE_UP_TO = 20_000_000
 
 
-def archive(asked: Settings) -> bytes:
-    gallery = sample_gallery(asked, Work(1))
+def archive(asked: Settings, work: Work) -> bytes:
+    """Return the bytes of an .npz file with the first run's lattices and ancestry."""
+    gallery = sample_gallery(asked, work)
     settings = gallery.settings
     arrays: dict[str, Any] = {
         "lattices": gallery.lattices(),
@@ -25,7 +26,7 @@ def archive(asked: Settings) -> bytes:
         "lines": gallery.lines,
     }
     if settings.cells * settings.particles <= COMPLETE_UP_TO:
-        trace = run_trace(settings, Work(1))
+        trace = run_trace(settings, work)
         lines = [np.arange(settings.particles, dtype=np.int32)]
         for parents in trace.ancestors[: gallery.lines.shape[1] - 1][::-1]:
             lines.append(parents[lines[-1]])

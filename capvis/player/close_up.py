@@ -17,7 +17,8 @@ LARGEST_SIDE = 12
 WIDEST = 3
 
 
-def record_close_up(settings: Settings, work: Work) -> str:
+def record_close_up(settings: Settings, work: Work, with_truth: bool = True) -> str:
+    """Record run 0, phase by phase, as JSON. `with_truth` is as for `record_with`."""
     stages = stages_of(settings, work)
     ends, timeline = settings.strip_ends[: len(stages)], moments(settings, stages)
     # The rows of backward sampling share the sentence of the last one.
@@ -26,7 +27,7 @@ def record_close_up(settings: Settings, work: Work) -> str:
         "view": "close-up",
         "ends": ends,
         "log2Z": finite([stage.log2_z for stage in stages]),
-        "trueLog2Z": true_log2_z(settings, ends),
+        "trueLog2Z": true_log2_z(settings, ends) if with_truth else None,
         "evenParts": settings.resampling in ("stratified", "systematic"),
         "code": narration.pseudocode(settings),
         "moments": [moment._asdict() | {"sentence": spoken.get(moment, "")} for moment in timeline],

@@ -53,7 +53,13 @@ def record(settings: Settings, work: Work, title: str = "") -> Recording:
     return record_with(prepare(settings, work.signals).model, settings, work.signals, title)
 
 
-def record_with(model: Model, settings: Settings, signals: Signals, title: str = "") -> Recording:
+def record_with(
+    model: Model, settings: Settings, signals: Signals, title: str = "", with_truth: bool = True
+) -> Recording:
+    """Record run 0 from a prepared model.
+
+    The true counts can take seconds, so a page leaves them out and gives them to the player later.
+    """
     rows = min(settings.rows, _MOST_ROWS, _MOST_CELLS // settings.columns)
     window, kept = _window(settings, rows), particles_that_fit(settings)
     counter, log = AncestorCounter(settings.particles), _Log()
@@ -82,7 +88,7 @@ def record_with(model: Model, settings: Settings, signals: Signals, title: str =
         "founders": log.founders,
         "sharedSteps": log.shared_steps,
         "log2Z": finite(log.log2_z),
-        "trueLog2Z": true_log2_z(settings, ends),
+        "trueLog2Z": true_log2_z(settings, ends) if with_truth else None,
         "weights": _packed(np.ceil(255 * np.array(log.weights)), np.uint8),
         **_nodes(genealogy, log.alive, rows, lost),
     }

@@ -16,9 +16,8 @@ from capvis.running.limits import work_in
 from capvis.running.runs import TimedRun, prepare, run_batch
 from capvis.running.spreading import run_all
 from capvis.running.work import Work
-from capvis.settings import Lattice, Settings
+from capvis.settings import Settings
 from capvis.studies.estimate import Estimate, outcome_of, summarise
-from capvis.truth.reference import Reference, compute_reference, log2_z_by_column
 
 _RUNGS = 6
 # Runs that take less than this, in all, are done before threads could be started for them.
@@ -26,14 +25,11 @@ _BRIEF_SECONDS = 0.01
 # Recording weighs every particle twice, and then follows its kin and prunes its tree.
 _RECORDED_RUNS = 1.5
 _RECORDING_SECONDS_PER_PARTICLE_AND_STEP = 6e-8
-_REFERENCE_SECONDS_PER_CELL = 5e-4
 
 
 @dataclass(frozen=True, eq=False)
 class Exploration:
     settings: Settings
-    reference: Reference
-    true_log2_z: NDArray[np.float64] | None
     # Estimates at growing N. The last may hold only some of its runs.
     ladder: tuple[Estimate, ...] = ()
     # (runs, steps), for the last estimate.
@@ -59,18 +55,15 @@ def exploration_seconds(settings: Settings, job: Forecast) -> float:
     recorded = _RECORDED_RUNS * job.threads / settings.runs
     runs = job.set_up + (job.seconds - job.set_up) * (ladder + recorded)
     kin = settings.particles * settings.steps * _RECORDING_SECONDS_PER_PARTICLE_AND_STEP
-    # Only hard squares at fugacity 1 share one quick reference between all sizes.
-    usual = settings.lattice == Lattice(settings.size)
-    reference = 0.0 if usual else min(2.0, settings.cells * _REFERENCE_SECONDS_PER_CELL)
-    return runs + kin + reference
+    return runs + kin
 
 
 def explore(
     settings: Settings, record: Callable[[Model, Settings, Signals], Any], work: Work
 ) -> Iterator[Exploration]:
-    ladder, lattice = rungs(settings), settings.lattice
+    ladder = rungs(settings)
     work.total = sum(map(work_in, [*ladder, replace(settings, runs=1)]))
-    state = Exploration(settings, compute_reference(lattice), log2_z_by_column(lattice))
+    state = Exploration(settings)
     model, set_up = prepare(settings, work.signals)
     for rung in ladder:
         if rung is settings:

@@ -15,6 +15,7 @@ from capvis.running.work import Work
 from capvis.settings import Settings
 from capvis.studies.estimate import Estimate, run_estimate
 from capvis.text import formatting
+from capvis.text.results import warning_texts
 from capvis.truth.reference import compute_reference
 
 # A fixed ladder: a faster machine climbs further, but the points it shares are the same.
@@ -60,7 +61,7 @@ def race(entrants: tuple[Settings, ...], budget: float, work: Work) -> Iterator[
     """Each entrant raises its N, lap by lap, within an equal share of `budget` seconds."""
     reference = compute_reference(entrants[0].lattice)
     if reference.count == 0:
-        raise SettingError(reference.warnings[0])
+        raise SettingError(warning_texts(reference)[0])
     if (truth := reference.capacity) is None:
         raise SettingError(
             "A race is judged by the true value, and for this constraint that is out of reach at "

@@ -84,6 +84,14 @@ class Reference(Result):
         }
 
 
+class TrueValues(NamedTuple):
+    """Everything that a page shows of a lattice's true value."""
+
+    reference: Reference
+    # As `log2_z_by_column` returns it.
+    log2_z_by_column: Reals | None
+
+
 class _Counts(NamedTuple):
     log_z: Reals
     error: float
@@ -122,6 +130,11 @@ def compute_reference(lattice: Lattice) -> Reference:
         count=count,
         warnings=(),
     )
+
+
+def true_values(lattice: Lattice) -> TrueValues:
+    """Compute a lattice's reference, and the true counts of the narrower lattices within it."""
+    return TrueValues(compute_reference(lattice), log2_z_by_column(lattice))
 
 
 def _no_value(lattice: Lattice, reason: str) -> Reference:

@@ -1,27 +1,22 @@
-"""The frame around every page."""
+"""What surrounds every page: the style sheet, the menu, and the wait for the first compilation."""
 
-import gc
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from functools import cache
+from concurrent.futures import Future, wait
 from pathlib import Path
-from threading import Lock, Thread
 
 import streamlit as st
+from markupsafe import Markup
 
-from capvis.methods import METHODS
-from capvis.running.runs import compile_kernels
-from capvis.running.work import Work
-from capvis.settings import Lattice, RateSettings
-from capvis.studies.rate import transmit
-from capvis.truth.reference import compute_reference, log2_z_by_column
-from capvis.ui import surroundings
+from capvis.parsing import SettingError
+from capvis.ui.internals import Connection
+from capvis.ui.navigation import show_menu
 from capvis.ui.pages import channel, compare, explore, lessons, noisy, plan, step
+from capvis.ui.widgets.markup import parts
 
 _HERE = Path(__file__).parent
 _LOGO = (_HERE / "logo.svg").read_text(encoding="utf-8")
 _SHEETS = (path.read_text(encoding="utf-8") for path in sorted(_HERE.glob("styles/*.css")))
 # On one line, since Streamlit goes through every line at each redraw.
-_STYLE = f"<style>{' '.join(''.join(_SHEETS).split())}</style>"
+STYLE_SHEET = str(parts.style(Markup(" ".join("".join(_SHEETS).split()))))
 PAGES = {
     "explore": ("Explore", explore.show),
     "step": ("Step through", step.show),
@@ -31,60 +26,42 @@ PAGES = {
     "plan": ("Plan", plan.show),
     "noisy": ("Noisy channel", noisy.show),
 }
-_starting = Lock()
 
 
-def main() -> None:
+def show_app(compiled: Future[None]) -> None:
+    """Draw the page that the visitor asked for, once `compiled` says that the kernels are ready."""
     st.set_page_config(page_icon=_LOGO, layout="wide")
     st.logo(_LOGO)
-    st.html(_STYLE)
-    surroundings.adapt()
-    pages = [
-        st.Page(show, title=title, url_path=path, default=path == "explore")
-        for path, (title, show) in PAGES.items()
-    ]
-    page = st.navigation(pages, position="top")
+    st.html(STYLE_SHEET)
+    Connection().disable_nagle()
+    page = show_menu(PAGES)
     st.set_page_config(page_title=f"{page.title} · capvis")
-    # A browser draws the page before it has read the styles, and the page would then jump. So the
-    # page starts one pixel high, and common.css lets it out.
-    with st.container(key="whole-page", height=1, border=False):
-        _await_kernels(st.empty())
-        page.run()
+    with st.container(key="hidden-timer"):
+        _redraw_on_reconnecting()
+    try:
+        _wait_for_kernels(compiled)
+    except SettingError as error:
+        st.error(error.message)
+        return
+    page.run()
 
 
-def _await_kernels(place: st.delta_generator.DeltaGenerator) -> None:
-    with _starting:
-        ready = _start_compiling()
-    if wait([ready], timeout=1).not_done:
+@st.fragment(run_every="1d")
+def _redraw_on_reconnecting() -> None:
+    """Give the page a timer, because only then does a browser ask for it again on reconnecting.
+
+    After a restart or a long absence the server has forgotten the old page, whose buttons would
+    then do nothing. The link brings its settings back.
+    """
+
+
+def _wait_for_kernels(compiled: Future[None]) -> None:
+    place = st.empty()
+    if wait([compiled], timeout=1).not_done:
         with place.container():
             st.title("Compiling the sampler")
             st.write("This happens once, and takes about 15 seconds. Later starts are quick.")
             with st.spinner("Compiling for this processor", show_time=True):
-                wait([ready])
+                wait([compiled])
         place.empty()
-    ready.result()
-
-
-@cache
-def _start_compiling() -> Future[None]:
-    def compile_all() -> None:
-        for method in METHODS:
-            compile_kernels(method)
-        transmit(RateSettings((2, 2), 0, particles=1), Work().signals)
-        # The libraries' objects live for good, so spare the collector from walking them again.
-        gc.collect()
-        gc.freeze()
-
-    compiled = ThreadPoolExecutor(1).submit(compile_all)
-    compiled.add_done_callback(lambda _: Thread(target=_prepare_references, daemon=True).start())
-    return compiled
-
-
-def _prepare_references() -> None:
-    """Near the opening size the true value costs more than the estimate, so get ahead of visitors.
-
-    Larger lattices all share the work done for the last of these.
-    """
-    for side in sorted(range(10, 38), key=lambda side: abs(side - explore.OPENING["size"][0])):
-        compute_reference(Lattice((side, side)))
-        log2_z_by_column(Lattice((side, side)))
+    compiled.result()

@@ -25,6 +25,14 @@ def preset(page, name):
     page.get_by_role("menuitem", name=name).click()
 
 
+def menu(page, title):
+    page.get_by_test_id("stHeader").get_by_role("link", name=title, exact=True).click()
+
+
+def history_position(page):
+    return page.evaluate("navigation.currentEntry.index")
+
+
 def headline(page):
     return page.locator(".figures b").first.inner_text()
 

@@ -4,7 +4,7 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from tools.browser import CHROMIUM, chromium, serving, settle
+from tools.browser import CHROMIUM, LAN_NAME, chromium, serving, settle
 
 expect.set_options(timeout=20_000)
 
@@ -21,7 +21,7 @@ def browser():
 def server(browser, tmp_path_factory):
     """Started by the command, in a folder that has nothing of the project's."""
     folder = tmp_path_factory.mktemp("app")
-    with serving(folder=folder, log=folder / "log") as started:
+    with serving("--max-seconds", "100000", folder=folder, log=folder / "log") as started:
         yield started
     assert "Traceback" not in (folder / "log").read_text()
 
@@ -39,7 +39,7 @@ def visit(profile, server):
     faults = []
 
     def check(request):
-        if urlsplit(request.url).hostname not in ("127.0.0.1", None):
+        if urlsplit(request.url).hostname not in ("127.0.0.1", LAN_NAME, None):
             faults.append(request.url)
 
     def open_tab(path, size=(1024, 768), base=server.url, **media):

@@ -22,7 +22,8 @@ COUNT_FLICKERS = """() => {
     flickers += document.querySelectorAll('.figures, svg.marks').length < 2 || !player.isConnected;
   }).observe(document.body, {subtree: true, childList: true});
 }"""
-LONG_JOB = "/?M=256&N=100000&runs=20"
+# Minutes of work on a slow machine, and still many seconds on a very fast one.
+LONG_JOB = "/?M=256&N=100000&runs=500"
 
 
 def pictures(page):
@@ -32,7 +33,7 @@ def pictures(page):
 
 def test_each_slider_changes_the_numbers_the_pictures_and_the_link(visit):
     page = visit("/", (1440, 900), reduced_motion="no-preference")
-    for part in ".figures", ".vega-embed", "figure.player", ".st-key-explore-width-slider":
+    for part in ".figures", ".vega-embed", "figure.player", "[class*=explore-width-slider]":
         expect(page.locator(part).first).to_be_in_viewport(ratio=1)
     expect(page.get_by_role("button", name="Pause")).to_be_visible()
     expect(page.locator(".figures, svg.marks")).to_have_count(2)
@@ -67,7 +68,7 @@ def test_a_presented_page_fits_a_projector(visit, path):
     expect(page).not_to_have_url(re.compile("present"))
 
 
-def test_results_are_taken_away(visit):
+def test_results_are_exported(visit):
     page = visit("/?M=6x9&N=50&seed=3")
     result = json.loads(
         download(page, page.get_by_role("button", name="Result (.json)")).read_text()
@@ -121,7 +122,7 @@ def test_a_long_run_fills_in_and_ends_on_stop_on_a_move_and_on_a_closed_tab(visi
 def test_settings_follow_the_visitor_and_back_goes_back(visit):
     page = visit("/")
     start = headline(page)
-    preset(page, "A handful")
+    preset(page, "A few")
     settle(page)
     first = headline(page)
     slide(page, "Lattice size M")
@@ -129,7 +130,7 @@ def test_settings_follow_the_visitor_and_back_goes_back(visit):
     expect(page).to_have_url(re.compile(r"/step\?M=9&N=10&"))
     settle(page)
     assert headline(visit("/")) == start, "one visitor's settings reached another"
-    for steps, expected in (3, first), (1, start):
+    for steps, expected in (2, first), (1, start):
         for _ in range(steps):
             page.go_back()
             settle(page)
@@ -157,16 +158,14 @@ def test_both_ways_to_start_are_private(visit, server):
             assert {each.laddr.ip for each in sockets} == {"127.0.0.1"}
 
 
-def test_nothing_shows_until_it_can_stand_in_its_place(visit):
+def test_the_page_stands_in_its_place_before_its_own_style_sheet_arrives(visit):
     page, held = visit("/step"), []
     # The script that shows the style sheet.
     page.route("**/Html.*.js", lambda route: held.append(route))
     page.goto(page.url.split("/step")[0])
     title = page.get_by_role("heading", level=1)
-    expect(title).to_be_attached()
-    expect(title).not_to_be_in_viewport(ratio=0.1)
-    held[0].continue_()
     expect(title).to_be_in_viewport(ratio=1)
     place = title.bounding_box()
+    held[0].continue_()
     settle(page)
     assert title.bounding_box()["y"] == place["y"]

@@ -1,20 +1,37 @@
 """Runs a page's script without a browser."""
 
 import re
+from html import unescape
 from urllib.parse import parse_qsl
 
 import numpy as np
 from streamlit.testing.v1 import AppTest
 
+from capvis.ui.state import PageState
 
-def visit(page, link="", chosen=None):
-    """`chosen` holds what the visitor set on other pages."""
-    app = AppTest.from_string(
-        f"from capvis.ui.pages import {page}\n{page}.show()", default_timeout=120
-    )
-    app.session_state["chosen"] = chosen or {}
+
+def visit(page, link="", remembered=None):
+    """Open a page at a link. `remembered` holds what the visitor set on other pages."""
+    app = AppTest.from_function(_open_page, args=(page,), default_timeout=120)
+    app.session_state["page-state"] = PageState(remembered=remembered or {})
     app.query_params.update(parse_qsl(link))
     return checked(app.run())
+
+
+def _open_page(page):
+    from capvis.ui.navigation import show_menu
+    from capvis.ui.shell import PAGES
+
+    # AppTest opens the menu's first page.
+    show_menu({page: PAGES[page]} | PAGES).run()
+
+
+def labelled(widgets, label):
+    return next(widget for widget in widgets if widget.label == label)
+
+
+def code_blocks(app):
+    return list(map(unescape, re.findall("<code>(.*?)</code>", html(app), re.DOTALL)))
 
 
 def checked(app):
@@ -26,7 +43,7 @@ def checked(app):
 
 
 def html(app):
-    return " ".join(element.proto.body for element in app.get("html")).replace("&nbsp;", " ")
+    return " ".join(element.proto.body for element in app.get("html")).replace("\xa0", " ")
 
 
 def drawn_lattice(markup):

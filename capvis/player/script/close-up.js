@@ -204,7 +204,9 @@ export class CloseUp {
     if (state === this.written) return;
     this.writeWords(moment, open);
     // The link that the visitor came by stays as it is until they move.
-    if (this.written || place) this.writeLink(place);
+    const { start } = this.player.options;
+    const moved = place !== start?.moment || this.particle + 1 !== start?.particle;
+    if (this.written || moved) this.writeLink(place);
     this.written = state;
   }
 
@@ -254,7 +256,7 @@ export class CloseUp {
   }
 
   /**
-   * Keeps the address bar on the moment shown, without asking the server.
+   * Keeps the address bar on the moment shown, without adding to the history, and tells the page.
    * @param {number} place
    */
   writeLink(place) {
@@ -265,6 +267,9 @@ export class CloseUp {
       link.searchParams.set("particle", String(this.particle + 1));
       link.searchParams.set("step", String(place));
       history.replaceState(history.state, "", link);
+      this.player.options.onMove?.({ step: place, particle: this.particle + 1 });
     }, 200);
+    // After Back or Forward the address bar belongs to another entry of the history.
+    addEventListener("popstate", () => clearTimeout(this.linking), { once: true });
   }
 }

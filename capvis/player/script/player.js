@@ -13,7 +13,11 @@ import { pressKey, Transport } from "./transport.js";
  *   player, and a clicker's page keys are left to the slides around it.
  * @property {number} [height]
  * @property {string | null} [onward] A link to open when a clicker goes past the end.
- * @property {{moment: number, particle: number}} [start]
+ * @property {{moment: number, particle: number, navigation: number}} [start] Where the link says to
+ *   open. The player goes there again whenever `navigation` changes.
+ * @property {(number | null)[] | "pending" | null} [truth] log2 of the true count after each column,
+ *   for a recording that lacks it.
+ * @property {(place: {step: number, particle: number}) => void} [onMove] Told of the place on screen.
  *
  * @typedef {object} View
  * @property {HTMLElement} element
@@ -63,17 +67,21 @@ export class Player {
    * @param {ViewMaker} Maker
    */
   load(options, Maker) {
-    const same = String(options.recordings) === String(this.options.recordings);
-    const before = this.views[0];
+    const sameRuns = String(options.recordings) === String(this.options.recordings);
+    const sameTruth = String(options.truth) === String(this.options.truth);
+    const navigated = options.start?.navigation !== this.options.start?.navigation;
+    const before = navigated ? undefined : this.views[0];
     this.options = options;
     this.figure.style.setProperty("--height", options.height ? `${options.height}px` : null);
-    if (same) return;
-    this.views = options.recordings.map((text) => new Maker(JSON.parse(text), this));
+    if (sameRuns && sameTruth && !navigated) return;
+    this.views = options.recordings.map((text) => new Maker(readRun(text, options.truth), this));
     this.stage.replaceChildren(...this.views.map((view) => view.element));
     const names = this.views.map((view) => view.name).join("; and ");
     this.figure.setAttribute("aria-label", `SMC run: ${names}`);
     for (const view of this.views) view.measure();
     const first = this.longest().firstFrame(before, this.clock.target);
+    // A true count that arrives late must not interrupt the animation.
+    if (sameRuns && !navigated) return this.draw();
     const plays = options.autoplay && !prefersStillness();
     this.retime(plays ? 0 : first);
     if (plays) this.clock.toggle();
@@ -125,6 +133,18 @@ export class Player {
     };
     addEventListener("keydown", listener, true);
   }
+}
+
+/**
+ * Parses a recording, and adds the true counts if they came separately.
+ * @param {string} text
+ * @param {Options["truth"]} truth
+ */
+function readRun(text, truth) {
+  const run = JSON.parse(text);
+  if (truth === "pending") run.truthPending = true;
+  else if (truth) run.trueLog2Z = run.ends.map((/** @type {number} */ end) => truth[end - 1]);
+  return run;
 }
 
 /**

@@ -12,6 +12,7 @@
  * @property {number[]} ends The columns that stand after each step. Short if every particle died.
  * @property {(number | null)[]} log2Z The estimated count after each step; null for 0.
  * @property {(number | null)[] | null} trueLog2Z The true count, where it is known.
+ * @property {boolean} [truthPending] Whether the true count is still being computed.
  */
 
 /**

@@ -80,7 +80,7 @@ export function pressKey(event, clock, nextPhase, link) {
   const back = key === "ArrowLeft" || key === "PageUp";
   // Past either end, the page keys go back to scrolling the page.
   const stuck = clock.target === (onward ? clock.last : 0) && !clock.playing;
-  if (key === "PageDown" && stuck && link) location.assign(link);
+  if (key === "PageDown" && stuck && link) location.assign(keepingEmbedOptions(link));
   if (key.startsWith("Page") && stuck && !event.composedPath().some(isSlider)) return;
   if (onward || back) clock.step(onward ? 1 : -1);
   else if (key === "p") clock.toggle();
@@ -89,6 +89,18 @@ export function pressKey(event, clock, nextPhase, link) {
   else return;
   event.preventDefault();
   event.stopPropagation();
+}
+
+/**
+ * Returns a link with this page's `embed` parameters, which Streamlit hides from the server.
+ * @param {string} link
+ */
+function keepingEmbedOptions(link) {
+  const url = new URL(link, location.href);
+  for (const [name, value] of new URLSearchParams(location.search)) {
+    if (name.startsWith("embed")) url.searchParams.append(name, value);
+  }
+  return url;
 }
 
 /** @param {EventTarget} target */

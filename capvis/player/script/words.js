@@ -26,6 +26,7 @@ export function countText(log2) {
  * @param {number} step
  */
 export function truthText(run, step) {
+  if (run.truthPending) return "true count being computed";
   return run.trueLog2Z ? `true count ${countText(run.trueLog2Z[step])}` : "true count out of reach";
 }
 

@@ -1,43 +1,44 @@
-"""Draw a constraint, see a lattice that keeps to it, and get its infinite lattice's capacity."""
-
-from urllib.parse import urlencode
+"""The Channel page: draw a constraint, and see a valid lattice and the constraint's capacity."""
 
 import streamlit as st
+from markupsafe import Markup
 from streamlit.delta_generator import DeltaGenerator
 
 from capvis.charts.cells import lattice_picture
 from capvis.charts.sizes import towards_the_limit
 from capvis.constraints import NAMED, constraint_for
 from capvis.output.records import arguments, command
-from capvis.running.work import cores
 from capvis.settings import CapacitySettings
 from capvis.studies.capacity import (
     Capacity,
-    all_rectangles,
-    capacity_seconds,
     is_final,
-    refine_capacity,
     summarise,
 )
-from capvis.studies.specimen import SIDE, Specimen, find_specimen
+from capvis.studies.specimen import SIDE, Specimen
 from capvis.text import formatting
-from capvis.ui.jobs.progress import RUNNER, abandon, follow, job_forecast
-from capvis.ui.jobs.runner import Task
+from capvis.ui.jobs.progress import RUNNER, follow, keep_or_cancel
+from capvis.ui.jobs.tasks import (
+    CapacityTask,
+    SpecimenTask,
+)
+from capvis.ui.links import write_link
+from capvis.ui.navigation import show_page_link
+from capvis.ui.pages import explore
+from capvis.ui.state import note_interaction
 from capvis.ui.widgets import controls, layout
-from capvis.ui.widgets.controls import but
 from capvis.ui.widgets.editor import show_editor
+from capvis.ui.widgets.export import show_export
 from capvis.ui.widgets.form import Form
 from capvis.ui.widgets.limit import limit_figure, limit_verdict
+from capvis.ui.widgets.markup import parts
 from capvis.ui.widgets.slots import Place, Slot
-from capvis.ui.widgets.take_away import take_away
 
 CONTROLS = (
     controls.CONSTRAINT,
     controls.FUGACITY,
-    but(
-        controls.PARTICLES,
+    controls.PARTICLES.replace(
         default=200,
-        options=controls.decades(5)[8:],
+        options=controls.log_stops(5)[8:],
         shared=False,
         help="How many lattices SMC grows at once. Four times as many halve the sampling error.",
     ),
@@ -50,23 +51,24 @@ STARTS = {
     "Rectangles": "forbid:01/10,01/11,10/01,10/11,11/01,11/10",
     **{each.label: name for name, each in NAMED.items() if each.patterns},
 }
-_SPECIMEN_SECONDS = 0.2
 # The capacity is the point of this page, so it starts unasked for longer than other jobs do.
 _ASK_ABOVE_SECONDS = 12.0
 
 
 def show() -> None:
+    """Draw the page."""
     form = Form("channel", CONTROLS)
     settings = CapacitySettings(**form.values)
-    task = Task(refine_capacity, (settings,))
-    abandon("capacity", unless=task)
+    task = CapacityTask(settings)
+    keep_or_cancel("capacity", task)
     page = st.container(key="channel-page", gap="xsmall")
     page.title("How many bits fit under your own rule?", anchor=False)
-    page.html(
-        '<p class="introduction">Draw patterns of 0s and 1s that may not appear. A lattice with '
-        "none of them is valid, and the capacity is the bits that each of its cells can carry.</p>"
+    introduction = (
+        "Draw patterns of 0s and 1s that may not appear. A lattice with none of them is valid, and "
+        "the capacity is the bits that each of its cells can carry."
     )
-    with page, layout.refusals(form):
+    page.html(parts.paragraph(introduction, "introduction"))
+    with page, layout.showing_errors(form):
         steps = st.container(key="steps")
         rule, sample, capacity = (
             steps.container(key=name, gap="xsmall") for name in ("rule", "sample", "capacity")
@@ -82,7 +84,8 @@ def show() -> None:
         with sample:
             _heading("What is left").button("Draw another", on_click=_count_redraw)
             picture, caption = Place(st.container(key="specimen")), Place(st.container(key="about"))
-            st.html(f'<a href="./?{_explore_link(settings)}">Watch SMC build one</a>')
+            values = explore.OPENING | form.pick("constraint", "fugacity")
+            show_page_link("Watch SMC build one", "explore", write_link(explore.CONTROLS, values))
         with capacity:
             with _heading("What it can carry").popover("Settings"):
                 form.draw("particles", "fugacity")
@@ -92,49 +95,49 @@ def show() -> None:
             status = st.container(key="verdict").empty()
 
         def draw_specimen(found: Specimen) -> None:
-            body = "<p>No lattice</p>" if found.cells is None else lattice_picture(found.cells)
+            body = (
+                parts.paragraph("No lattice")
+                if found.cells is None
+                else lattice_picture(found.cells)
+            )
             picture.draw("markdown", body, unsafe_allow_html=True)
-            caption.draw("caption", _about(found, settings))
+            caption.draw("caption", _caption(found, settings))
 
         def draw_capacity(result: Capacity) -> None:
             headline.html(limit_figure(result) + _gauge(result))
             chart.chart(towards_the_limit(result, height=250))
 
         # The last rule's capacity must not stand beside this rule's lattice.
-        if not RUNNER.knows(task):
+        if not RUNNER.has(task):
             draw_capacity(summarise(settings))
         # Another lattice leaves the seed alone, or the capacity would be measured all over again.
         seed = settings.seed, st.session_state.get("redraws", 0)
-        specimen = Task(find_specimen, (settings.constraint, settings.fugacity, seed))
-        follow("specimen", specimen, _SPECIMEN_SECONDS, status, draw_specimen)
+        specimen = SpecimenTask(settings.constraint, settings.fugacity, seed)
+        follow("specimen", specimen, status, draw_specimen, ask_above=_ASK_ABOVE_SECONDS)
         repeat = command("capacity", arguments(settings))
-        job_forecast(all_rectangles(settings)[-1], repeat)
-        seconds = capacity_seconds(settings, cores())
-        ask = seconds > _ASK_ABOVE_SECONDS and not RUNNER.knows(task)
-        result = follow("capacity", task, seconds, status, draw_capacity, command=repeat, ask=ask)
+        result = follow(
+            "capacity", task, status, draw_capacity, command=repeat, ask_above=_ASK_ABOVE_SECONDS
+        )
         chart.offer_data()
         if result and is_final(result):
             status.html(limit_verdict(result))
-            take_away(result, "capacity", "capacity")
+            show_export(result, "capacity", "capacity")
 
 
 def _heading(text: str) -> DeltaGenerator:
-    """A row, with room for one button after the text."""
+    """Draw a heading, and return its row, which has room for one button."""
     row = st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall")
     row.subheader(text, anchor=False)
     return row
 
 
 def _count_redraw() -> None:
+    note_interaction()
     st.session_state["redraws"] = st.session_state.get("redraws", 0) + 1
 
 
-def _explore_link(settings: CapacitySettings) -> str:
-    given = {"constraint": settings.constraint, "fugacity": f"{settings.fugacity:g}"}
-    return urlencode({"M": 30, "N": 200} | given)
-
-
-def _about(found: Specimen, settings: CapacitySettings) -> str:
+def _caption(found: Specimen, settings: CapacitySettings) -> str:
+    """Return the caption of the sampled lattice."""
     if found.impossible:
         return f"Every {formatting.dimensions(found.impossible)} lattice holds a forbidden pattern."
     if found.cells is None:
@@ -146,13 +149,8 @@ def _about(found: Specimen, settings: CapacitySettings) -> str:
     return text + " The sampler found no larger one." * (len(found.cells) < SIDE)
 
 
-def _gauge(result: Capacity) -> str:
-    """Away from fugacity 1 the number is no capacity, and does not lie between 0 and 1."""
+def _gauge(result: Capacity) -> Markup:
+    """Return a bar that shows the capacity between 0 and 1, which applies only at fugacity 1."""
     if is_final(result) and not result.by_size:
-        return '<span class="nothing-to-draw"></span>'
-    if result.settings.fugacity != 1:
-        return ""
-    return (
-        f'<div class="gauge" aria-hidden="true" style="--filled: {result.capacity or 0:.1%}">'
-        "<span>0: stores nothing</span><span>1: no rule</span></div>"
-    )
+        return parts.nothing("nothing-to-draw")
+    return parts.gauge(result.capacity or 0) if result.settings.fugacity == 1 else Markup()

@@ -1,5 +1,6 @@
-"""Samplers raced against the clock, and capacity against the lattice's size."""
+"""The Compare page: samplers' errors against time, and capacity against the lattice's size."""
 
+import math
 from dataclasses import replace
 from itertools import product
 from typing import Any
@@ -13,47 +14,53 @@ from capvis.charts.style import DASHES
 from capvis.constraints import constraint_for
 from capvis.parsing import Choice, Real, SettingError, Several, Whole
 from capvis.running.limits import check_limits
-from capvis.running.work import cores
 from capvis.settings import Settings
 from capvis.studies.capacity import is_final
 from capvis.studies.estimate import Estimate
-from capvis.studies.race import Race, race, race_seconds, standings
-from capvis.studies.sizes import SizeCurve, at_each_size, size_curve, size_curve_seconds
+from capvis.studies.race import Race, standings
+from capvis.studies.sizes import SizeCurve
 from capvis.studies.trust import why_exact
 from capvis.text import formatting
-from capvis.ui.jobs.progress import follow, job_forecast
-from capvis.ui.jobs.runner import Task
+from capvis.text.results import warning_texts
+from capvis.ui.jobs.progress import ASK_ABOVE_SECONDS, follow
+from capvis.ui.jobs.tasks import (
+    RaceTask,
+    SizeCurveTask,
+    TruthTask,
+)
 from capvis.ui.widgets import controls, layout
-from capvis.ui.widgets.controls import Control, but
+from capvis.ui.widgets.controls import Control
+from capvis.ui.widgets.export import show_calls
 from capvis.ui.widgets.form import Form
 from capvis.ui.widgets.limit import limit_figure
+from capvis.ui.widgets.markup import figures, notices, parts
 from capvis.ui.widgets.presenting import PRESENT
 from capvis.ui.widgets.slots import Place, Slot, slots
-from capvis.ui.widgets.take_away import show_calls
 
 
 def _several(control: Control, label: str, default: list, **changes: Any) -> Control:
+    """Return a control that chooses several of another control's values."""
     name = control.name + "s"
     parse = Several(name, control.parse)
-    own = {"name": name, "link": name, "widget": "several", "shared": False, "help": None}
-    return but(control, label=label, default=default, parse=parse, **own | changes)
+    own = {"name": name, "parameter": name, "widget": "several", "shared": False, "help": None}
+    return control.replace(label=label, default=default, parse=parse, **own | changes)
 
 
 def _parse_view(value: object) -> str:
-    """A link may also ask for one of the race's two charts, and gets both."""
+    """Parse the view. A link may also name one of the race's two charts, and gets both."""
     view = Choice("view", ("race", "sizes", "estimates", "errors"))(value)
     return view if view == "sizes" else "race"
 
 
 _VIEWS = {"race": "By time", "sizes": "By size"}
 CONTROLS = (
-    but(controls.one_of("view", "view", "Compare", _VIEWS, "buttons"), parse=_parse_view),
-    but(controls.SIZE, default=(10, 10)),
-    but(controls.PARTICLES, default=200),
+    controls.choice_control("view", "Compare", _VIEWS, "buttons").replace(parse=_parse_view),
+    controls.SIZE.replace(default=(10, 10)),
+    controls.PARTICLES.replace(default=200),
     controls.WIDTH,
     controls.METHOD,
-    but(
-        controls.RUNS, parse=Whole("runs", 2, controls.MAX_RUNS), options=controls.RUNS.options[1:]
+    controls.RUNS.replace(
+        parse=Whole("runs", 2, controls.MAX_RUNS), options=controls.RUNS.options[1:]
     ),
     controls.SEED,
     _several(controls.METHOD, "Methods", ["adapted", "twisted", "tree"], show=str),
@@ -68,7 +75,7 @@ CONTROLS = (
     ),
     Control(
         name="budget",
-        link="budget",
+        parameter="budget",
         label="Time for the race",
         default=2.0,
         parse=Real("budget", 0.2, 600),
@@ -96,7 +103,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "budget": 5.0,
     },
 }
-_WORDS = {
+_HEADINGS = {
     "race": (
         "Which sampler gets closest in the same time?",
         "Each sampler estimates the capacity with ever more particles N. Adapted is the paper's "
@@ -112,19 +119,20 @@ _WORDS = {
 _HEIGHT = 380
 _MOST_STANDINGS = 3
 # The curve fills in as it goes, and its first points come at once.
-_ASK_ABOVE_SECONDS = 10.0
+_SIZES_ASK_ABOVE_SECONDS = 10.0
 
 
 def show() -> None:
+    """Draw the page."""
     form = Form("compare", CONTROLS, OPENING)
-    title, introduction = _WORDS[form["view"]]
+    title, introduction = _HEADINGS[form["view"]]
     rule = constraint_for(form["constraint"]).rule
     side, main = layout.panes(title, f"Here, {rule}. {introduction}", form)
     with side:
         form.draw("view")
         (_size_controls if form["view"] == "sizes" else _race_controls)(form)
         layout.channel_controls(form, "fugacity")
-    with main, layout.refusals(form):
+    with main, layout.showing_errors(form):
         with st.container(key="standings", horizontal=True, vertical_alignment="center"):
             headline, status = Place(), st.container(key="compare-status").empty()
         (_sizes if form["view"] == "sizes" else _race)(form, headline, status)
@@ -139,7 +147,7 @@ def _race_controls(form: Form) -> None:
     st.menu_button("Presets", list(PRESETS), key="preset", on_click=start_preset, width="stretch")
     form.draw("budget", "runs")
     form.draw_seed()
-    layout.folded("Resampling", lambda: form.draw("resamplings", "ess_thresholds"))
+    layout.lazy_expander("Resampling", lambda: form.draw("resamplings", "ess_thresholds"))
 
 
 def _size_controls(form: Form) -> None:
@@ -148,7 +156,7 @@ def _size_controls(form: Form) -> None:
 
 
 def _entrants(form: Form) -> tuple[tuple[Settings, ...], list[str]]:
-    """Those that can run, and why the others cannot."""
+    """Return the chosen samplers that can run, and why the others cannot."""
     entrants, refused = [], []
     lists = form.pick("methods", "widths", "resamplings", "ess_thresholds").values()
     common = form.pick("size", "constraint", "fugacity", "runs", "seed")
@@ -156,7 +164,7 @@ def _entrants(form: Form) -> tuple[tuple[Settings, ...], list[str]]:
         try:
             check_limits(entrant := Settings(**common, method=method, width=width, particles=1))
         except SettingError as error:
-            refused.append(str(error).removeprefix("method: "))
+            refused.append(error.message.removeprefix("method: "))
             continue
         if entrant.traits.has_particles:
             scheme = scheme if threshold else entrant.resampling
@@ -183,11 +191,13 @@ def _race(form: Form, headline: Place, status: DeltaGenerator) -> None:
         errors.chart(errors_against_time(result, _HEIGHT))
         estimates.chart(estimates_against_time(result, _HEIGHT))
         headline.html(_standings(result))
-        outcome.html(layout.notices(left_out, "plain") + _doubts(result))
+        outcome.html(notices(left_out, "plain") + _race_warnings(result))
 
-    ask = False if st.session_state.pop("race-now", False) else None
-    seconds = race_seconds(entrants, budget, cores())
-    result = follow("compare", Task(race, (entrants, budget)), seconds, status, draw, ask=ask)
+    if not follow("truth", TruthTask(entrants[0].lattice), status, ask_above=math.inf):
+        return
+    # Choosing a preset counts as a click on Run.
+    ask_above = math.inf if st.session_state.pop("race-now", False) else ASK_ABOVE_SECONDS
+    result = follow("compare", RaceTask(entrants, budget), status, draw, ask_above=ask_above)
     errors.offer_data()
     estimates.offer_data()
     if result and not form["present"]:
@@ -196,11 +206,13 @@ def _race(form: Form, headline: Place, status: DeltaGenerator) -> None:
 
 
 def _repeat(what: str, estimates: list[Estimate]) -> None:
+    """Show an expander with the calls and commands that repeat these estimates."""
     with st.container(key="repeat").expander(f"Repeat {what}, in Python or in a terminal"):
         show_calls("estimate", "estimate", *(each.settings for each in estimates))
 
 
 def _standings(result: Race) -> str:
+    """Return HTML that ranks the samplers by their error in equal time."""
     cards = []
     for lead in standings(result)[:_MOST_STANDINGS]:
         pair = " against ".join(entrant_name(each, result) for each in (lead.winner, lead.other))
@@ -209,58 +221,58 @@ def _standings(result: Race) -> str:
             (pair, margin, f"squared error, up to {formatting.duration(lead.seconds)} a run")
         )
     if cards:
-        return layout.figures(*cards)
+        return figures(*cards)
     if sum(any(lap.mse for lap in laps) for laps in result.laps.values()) > 1:
         why = "no two curves cover the same times. A longer race extends them."
     else:
         why = "that takes two samplers with an error to measure."
-    return f"<p>No ranking so far: {why}</p>"
+    return parts.paragraph(f"No ranking so far: {why}")
 
 
-def _doubts(result: Race) -> str:
-    doubts = []
+def _race_warnings(result: Race) -> str:
+    warnings = []
     for entrant, laps in result.laps.items():
         name = entrant_name(entrant, result)
         if reason := why_exact(entrant):
-            doubts.append(f"The result for {name} is exact, since {reason}.")
+            warnings.append(f"The result for {name} is exact, since {reason}.")
         elif laps and laps[-1].estimate.warnings:
-            doubts.append(f"The last point for {name}: {' '.join(laps[-1].estimate.warnings)}")
+            warnings.append(
+                f"The last point for {name}: {' '.join(warning_texts(laps[-1].estimate))}"
+            )
     errors = [lap.mse[0] for laps in result.laps.values() for lap in laps if lap.mse]
     if errors and min(errors) < (3 * result.truth_error) ** 2:
-        doubts.append(
+        warnings.append(
             f"The true value is itself known only to within "
             f"{formatting.rounded(result.truth_error)}, "
             f"so squared errors of {formatting.rounded(result.truth_error**2)} or less may be its "
             "own."
         )
-    return layout.notices(doubts, "warning")
+    return notices(warnings, "warning")
 
 
 def _sizes(form: Form, headline: Place, status: DeltaGenerator) -> None:
     names = "constraint", "fugacity", "particles", "width", "runs", "seed", "method"
     settings = Settings((1, 1), **form.pick(*names))
-    job_forecast(at_each_size(settings)[-1], "")
     place, outcome = Slot(st.container(key="compared")), Place()
 
     def draw(result: SizeCurve) -> None:
         place.chart(estimates_by_size(result, _HEIGHT))
         headline.html(limit_figure(result.limit))
-        outcome.html(_size_doubts(result))
+        outcome.html(_size_warnings(result))
 
-    seconds = size_curve_seconds(settings, cores())
-    ask = None if seconds > _ASK_ABOVE_SECONDS else False
-    result = follow("compare", Task(size_curve, (settings,)), seconds, status, draw, ask=ask)
+    task = SizeCurveTask(settings)
+    result = follow("compare", task, status, draw, ask_above=_SIZES_ASK_ABOVE_SECONDS)
     place.offer_data()
     if result and not form["present"]:
         _repeat("these points", list(result.estimates))
 
 
-def _size_doubts(result: SizeCurve) -> str:
-    doubts = []
+def _size_warnings(result: SizeCurve) -> str:
+    warnings = []
     if is_final(result.limit):
-        doubts += [f"The infinite lattice: {warning}" for warning in result.limit.warnings]
-    if doubted := [each for each in result.estimates if each.warnings]:
-        sides = [str(each.settings.rows) for each in doubted]
+        warnings += [f"The infinite lattice: {warning}" for warning in warning_texts(result.limit)]
+    if warned := [each for each in result.estimates if each.warnings]:
+        sides = [str(each.settings.rows) for each in warned]
         others = f" The same goes for M = {', '.join(sides[:-1])}." * (len(sides) > 1)
-        doubts.append(f"At M = {sides[-1]}: {' '.join(doubted[-1].warnings)}{others}")
-    return layout.notices(doubts, "warning")
+        warnings.append(f"At M = {sides[-1]}: {' '.join(warning_texts(warned[-1]))}{others}")
+    return notices(warnings, "warning")

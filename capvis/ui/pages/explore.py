@@ -1,29 +1,31 @@
-"""Sliders in; a run to watch, the answer and its convergence out."""
+"""The Explore page: sliders for M, N and W, a run to watch, and the estimate's convergence."""
 
 from dataclasses import asdict, fields
 from typing import Any
-from urllib.parse import urlencode
 
 import streamlit as st
 
 from capvis.charts.convergence import estimate_against_particles
 from capvis.constraints import constraint_for
-from capvis.output.archive import archive
 from capvis.output.records import arguments, command
-from capvis.player.recording import record_with
 from capvis.settings import Settings
-from capvis.studies.exploration import Exploration, exploration_seconds, explore
-from capvis.ui.jobs.progress import follow, job_forecast
-from capvis.ui.jobs.runner import Task
-from capvis.ui.widgets import closer_look, controls, layout
-from capvis.ui.widgets.answer import answer
-from capvis.ui.widgets.form import Form, link_for
+from capvis.studies.exploration import Exploration
+from capvis.ui.jobs.progress import Secondary, alongside, follow
+from capvis.ui.jobs.tasks import (
+    ExploreTask,
+    TruthTask,
+)
+from capvis.ui.links import Link, write_link
+from capvis.ui.widgets import controls, layout
+from capvis.ui.widgets.answer import answer_html
+from capvis.ui.widgets.detail_tabs import show_detail_tabs
+from capvis.ui.widgets.export import show_export
+from capvis.ui.widgets.form import Form
 from capvis.ui.widgets.player import show_player
 from capvis.ui.widgets.presenting import PRESENT
 from capvis.ui.widgets.slots import Place, Slot
-from capvis.ui.widgets.take_away import take_away
 
-CONTROLS = controls.for_every_setting(
+CONTROLS = controls.with_remaining_settings(
     controls.SIZE,
     controls.PARTICLES,
     controls.WIDTH,
@@ -39,7 +41,7 @@ CONTROLS = controls.for_every_setting(
 OPENING: dict[str, Any] = {"size": (30, 30), "particles": 200}
 PRESETS: dict[str, dict[str, Any]] = {
     "The start": OPENING,
-    "A handful, to follow by eye": {"size": (8, 8), "particles": 10},
+    "A few, to follow by eye": {"size": (8, 8), "particles": 10},
     "All lines merge": {"size": (60, 60), "particles": 30},
     "Too few particles": {"size": (120, 120), "particles": 20},
     "Drawing blind": {"size": (12, 12), "particles": 200, "method": "bootstrap"},
@@ -50,6 +52,7 @@ PRESETS: dict[str, dict[str, Any]] = {
 
 
 def show() -> None:
+    """Draw the page."""
     form = Form("explore", (*CONTROLS, PRESENT), OPENING)
     meaning = "The capacity, log₂ Z per cell, is the bits that a cell can carry."
     if form["fugacity"] != 1:
@@ -72,49 +75,52 @@ def show() -> None:
         )
         form.draw("method", "runs")
         form.draw_seed()
-        layout.folded("Resampling", lambda: form.draw("resampling", "ess_threshold"))
+        layout.lazy_expander("Resampling", lambda: form.draw("resampling", "ess_threshold"))
         layout.channel_controls(form, "fugacity")
-    with main, layout.refusals(form):
+    with main, layout.showing_errors(form):
         settings = Settings(**form.pick(*(field.name for field in fields(Settings))))
-        result = _first_screen(settings, chart_height=310 if form["present"] else 200)
-        if result and result.answer and result.answer.settings == settings and not form["present"]:
-            with st.container(key="more"):
-                closer_look.show(result)
-                lattices = "Lattices and ancestry", lambda: archive(settings)
-                take_away(result.answer, "estimate", "estimate", npz=lattices)
+        with alongside("truth", TruthTask(settings.lattice)) as truth:
+            result = _first_screen(settings, truth, chart_height=310 if form["present"] else 200)
+            finished = result and result.answer and result.answer.settings == settings
+            if result and finished and not form["present"]:
+                with st.container(key="more"):
+                    show_detail_tabs(result, truth.result)
+                    show_export(result.answer, "estimate", "estimate", with_lattices=True)
 
 
-def link_to(settings: Settings) -> str:
-    """Relative, so that it works under any host and base path."""
+def link_for(settings: Settings) -> Link:
+    """Return the link that opens this page with these settings."""
     values = asdict(settings) | {"runs": min(settings.runs, controls.MAX_RUNS)}
-    return "./?" + urlencode(link_for(CONTROLS, values))
+    return write_link(CONTROLS, values)
 
 
-def _first_screen(settings: Settings, chart_height: int) -> Exploration | None:
-    repeat = command("estimate", arguments(settings))
-    seconds = exploration_seconds(settings, job_forecast(settings, repeat))
+def _first_screen(settings: Settings, truth: Secondary, chart_height: int) -> Exploration | None:
+    """Draw the player, the answer and the convergence chart as results arrive; return the last."""
     status, screen = st.empty(), st.container(key="run")
     headline = Place(st.container(key="answer"))
     convergence = Slot(st.container(key="convergence"))
-    # It plays by itself once, for the settings that the visitor arrived with.
+    # The player starts by itself once, for the settings that the visitor arrived with.
     if st.session_state.setdefault("arrived-with", settings) != settings:
         st.session_state["arrived-with"] = None
     autoplay, mounted = st.session_state["arrived-with"] is not None, False
 
     def draw(result: Exploration) -> None:
         nonlocal mounted
+        pending = truth.pending
+        reference = truth.result.reference if truth.result else None
         if result.recording and not mounted:
             mounted = True
             with screen:
-                show_player("player", result.recording, autoplay=autoplay)
+                show_player("player", result.recording, truth=truth, autoplay=autoplay)
         if estimate := result.answer:
             count, note = estimate.settings.particles, ""
             if count != settings.particles:
                 note = f"So far this is for N = {count:,}, on the way up."
-            headline.html(answer(estimate, result.reference, note))
-        convergence.chart(estimate_against_particles(result, chart_height))
+            headline.html(answer_html(estimate, reference, pending, note))
+        capacity = reference.capacity if reference else None
+        convergence.chart(estimate_against_particles(result, capacity, chart_height))
 
-    task = Task(explore, (settings, record_with))
-    result = follow("explore", task, seconds, status, draw, command=repeat)
+    repeat = command("estimate", arguments(settings))
+    result = follow("explore", ExploreTask(settings), status, draw, command=repeat)
     convergence.offer_data()
     return result

@@ -1,7 +1,7 @@
 """Shows any lesson, a screen at a time: its question, and then the slides of its experiment."""
 
+import math
 from dataclasses import dataclass
-from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -13,25 +13,29 @@ from capvis.course.lessons import LESSONS
 from capvis.course.notation import NOTATION
 from capvis.parsing import Whole
 from capvis.ui.jobs.progress import follow
-from capvis.ui.jobs.runner import Task
-from capvis.ui.pages import explore, step
+from capvis.ui.jobs.tasks import (
+    LessonTask,
+)
+from capvis.ui.links import write_link
+from capvis.ui.navigation import show_page_link, switch_page
+from capvis.ui.pages import explore
 from capvis.ui.widgets import board, controls, layout, presenting
 from capvis.ui.widgets.controls import Control
-from capvis.ui.widgets.form import Form, link_for, preview
+from capvis.ui.widgets.form import Form
+from capvis.ui.widgets.markup import notices, parts
 from capvis.ui.widgets.slide import show_picture, show_slide
 
 _NUMBER = Control(
     name="lesson",
-    link="lesson",
+    parameter="lesson",
     label="Lesson",
     default=1,
     parse=Whole("lesson", 1, len(LESSONS)),
     widget="none",
 )
+CONTROLS = (_NUMBER, controls.SEED, presenting.PRESENT)
 _TITLES = [f"{number}. {lesson.title}" for number, lesson in enumerate(LESSONS, 1)]
 _STEP_THROUGH = "Step through a run"
-# Short enough for the runner's quickest queue, where nothing asks before it runs.
-_SECONDS = 0.5
 _CLICKER = (Path(__file__).parents[1] / "clicker.js").read_text(encoding="utf-8")
 
 
@@ -45,15 +49,16 @@ class _Progress:
 
 
 def show() -> None:
-    number = preview("lessons", _NUMBER)
+    """Draw the page."""
+    form = Form("lessons", CONTROLS, dependent=lesson_controls)
+    number = form["lesson"]
     lesson = LESSONS[number - 1]
-    form = Form("lessons", (_NUMBER, _control(lesson), controls.SEED, presenting.PRESENT))
     if link := st.session_state.pop("step-through", None):
-        st.switch_page(st.Page(step.show, url_path="step"), query_params=link)
+        switch_page("step", link)
     progress = _progress(number)
     with st.container(key="lesson", gap="xsmall"):
         _heading(form)
-        with layout.refusals(form):
+        with layout.showing_errors(form):
             if progress.slide:
                 _tell(lesson, form, progress)
             else:
@@ -64,10 +69,12 @@ def show() -> None:
     st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
 
 
-def _control(lesson: Lesson) -> Control:
+def lesson_controls(values: dict[str, Any]) -> list[Control]:
+    """Return the one control that belongs to the lesson that `values` names."""
+    lesson = LESSONS[values["lesson"] - 1]
     usual = next(control for control in explore.CONTROLS if control.name == lesson.varies)
-    own = controls.among(usual, lesson.values, lesson.default)
-    return controls.but(own, widget="buttons", help=None)
+    own = controls.restricted(usual, lesson.values, lesson.default)
+    return [own.replace(widget="buttons", help=None)]
 
 
 def _progress(number: int) -> _Progress:
@@ -83,7 +90,7 @@ def _heading(form: Form) -> None:
             _glossary()
         if st.button("Notation"):
             _notation()
-        presenting.switch(form)
+        presenting.show_present_switch(form)
 
 
 def _choose(form: Form) -> None:
@@ -105,16 +112,13 @@ def _turn_to(form: Form, number: int) -> None:
 
 def _step_through(form: Form) -> None:
     """A callback cannot change the page, so this leaves the link for the script to follow."""
-    st.session_state["step-through"] = link_for((controls.SEED, presenting.PRESENT), form.values)
+    st.session_state["step-through"] = write_link((controls.SEED, presenting.PRESENT), form.values)
 
 
 @st.dialog("Glossary", width="large")
 def _glossary() -> None:
-    entries = (
-        f"<div><dt>{escape(term)}</dt><dd>{escape(GLOSSARY[term])}</dd></div>"
-        for term in sorted(GLOSSARY, key=lambda term: term.replace("Ẑ", "ZZ").lower())
-    )
-    st.html(f'<dl class="glossary">{"".join(entries)}</dl>')
+    terms = sorted(GLOSSARY, key=lambda term: term.replace("Ẑ", "ZZ").lower())
+    st.html(parts.definitions([(term, GLOSSARY[term]) for term in terms], "glossary"))
 
 
 @st.dialog("In the usual notation", width="large")
@@ -139,20 +143,20 @@ def _ask(lesson: Lesson, form: Form, progress: _Progress) -> None:
     with picture:
         if lesson.setting is None:
             board.show(form[lesson.varies], form["seed"])
-        elif drawn := follow("lesson", Task(lesson.setting, (form["seed"],)), _SECONDS, st.empty()):
+        elif drawn := follow("lesson", LessonTask(lesson.setting, (form["seed"],)), st.empty()):
             show_picture(drawn)
     with _footer():
         previous = form["lesson"] - 1
         _button("Back", on_click=_turn_to, args=(form, previous), disabled=not previous)
         # A class votes by hand, so its teacher need not.
-        label = "Reveal" if form["present"] else "Commit, and run it"
+        label = "Reveal" if form["present"] else "Submit"
         _button(label, on_click=reveal, disabled=choice is None and not form["present"])
 
 
 def _tell(lesson: Lesson, form: Form, progress: _Progress) -> None:
-    task = Task(lesson.experiment, (form[lesson.varies], form["seed"]))
+    task = LessonTask(lesson.experiment, (form[lesson.varies], form["seed"]))
     body = st.container(key="lesson-slide", gap="xsmall")
-    finding: Finding | None = follow("lesson", task, _SECONDS, st.empty())
+    finding: Finding | None = follow("lesson", task, st.empty(), ask_above=math.inf)
     if finding is None:
         return
     with body:
@@ -176,15 +180,15 @@ def _tell(lesson: Lesson, form: Form, progress: _Progress) -> None:
         form.draw(lesson.varies)
         form.draw_seed()
         if not form["present"]:
-            st.link_button("Open on Explore", explore.link_to(finding.settings))
+            show_page_link("Open on Explore", "explore", explore.link_for(finding.settings))
 
 
 def _verdict(lesson: Lesson, prediction: str | None) -> str:
     if prediction is None:
-        return layout.notices([f"Answer: {lesson.answer}"], "plain")
+        return notices([f"Answer: {lesson.answer}"], "plain")
     if prediction == lesson.answer:
-        return layout.notices([f"You were right: {lesson.answer}"], "good")
-    return layout.notices([f"You said “{prediction}”. Answer: {lesson.answer}"], "warning")
+        return notices([f"You were right: {lesson.answer}"], "good")
+    return notices([f"You said “{prediction}”. Answer: {lesson.answer}"], "warning")
 
 
 def _footer() -> Any:

@@ -1,6 +1,5 @@
-"""A constrained lattice sent through Gaussian noise, and the information that gets through."""
+"""The Noisy channel page: a lattice sent through Gaussian noise, and the information rate."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import streamlit as st
@@ -10,25 +9,21 @@ from capvis.constraints import constraint_for
 from capvis.engine.noisy.uniform_lattices import check_inputs
 from capvis.output.records import arguments, command
 from capvis.parsing import SettingError, Size, Whole
-from capvis.running.work import Work, cores
 from capvis.settings import MAX_NOISY_SIDE, RateSettings
 from capvis.studies.rate import (
     Rate,
-    Transmission,
     noiseless_rate,
-    rate_curve,
-    rate_seconds,
-    run_rate,
-    transmit,
 )
 from capvis.text import formatting
-from capvis.ui.jobs.progress import abandon, follow, job_forecast
-from capvis.ui.jobs.runner import Task
+from capvis.text.results import warning_texts
+from capvis.ui.jobs.progress import follow, keep_or_cancel
+from capvis.ui.jobs.tasks import RateCurveTask, RateTask, TransmissionTask
 from capvis.ui.widgets import controls, layout
-from capvis.ui.widgets.controls import but, control_for
+from capvis.ui.widgets.controls import control_for
+from capvis.ui.widgets.export import show_export
 from capvis.ui.widgets.form import Form
+from capvis.ui.widgets.markup import figures, notices
 from capvis.ui.widgets.slots import Place, Slot, slots
-from capvis.ui.widgets.take_away import take_away
 
 SNRS_DB = tuple(range(-12, 13, 3))
 CONTROLS = (
@@ -40,13 +35,12 @@ CONTROLS = (
         show=formatting.decibels,
         help="At 0 dB the noise is as strong as the signal. At 10 dB it has a tenth of its power.",
     ),
-    but(
-        controls.SIZE,
+    controls.SIZE.replace(
         default=(24, 24),
         parse=Size("size (M)", MAX_NOISY_SIDE),
         options=controls.SIZE.options[1:64],
     ),
-    but(controls.PARTICLES, default=100, options=controls.PARTICLES.options[4:17], shared=False),
+    controls.PARTICLES.replace(default=100, options=controls.PARTICLES.options[4:17], shared=False),
     control_for(
         "outputs",
         "slider",
@@ -62,11 +56,11 @@ CONTROLS = (
 # The default curve is worth a wait, since it fills in as it goes and is then kept for everyone.
 _ASK_ABOVE_SECONDS = 10.0
 _PICTURE_PARTICLES = 2000
-_PICTURE_SECONDS = 0.5
 _PICTURE_HEIGHT = 260
 
 
 def show() -> None:
+    """Draw the page."""
     form = Form("noisy", CONTROLS)
     side, main = layout.panes(
         "How many bits survive the noise?",
@@ -78,13 +72,13 @@ def show() -> None:
         form.draw("snr_db", "size", "particles", "outputs")
         form.draw_seed()
         layout.channel_controls(form)
-    with main, layout.refusals(form):
+    with main, layout.showing_errors(form):
         _check_constraint(form)
         _results(RateSettings(**form.values))
 
 
 def _check_constraint(form: Form) -> None:
-    """A constraint may have followed the visitor here, and its menu is folded away."""
+    """Refuse a constraint that cannot be served, and offer a way out, since its menu is hidden."""
     try:
         check_inputs(form["constraint"])
     except SettingError:
@@ -92,61 +86,48 @@ def _check_constraint(form: Form) -> None:
         raise
 
 
-def _picture(settings: RateSettings, work: Work) -> Transmission:
-    return transmit(settings, work.signals)
-
-
-def _curve(settings: RateSettings, work: Work) -> Iterator[tuple[Rate, ...]]:
-    found: tuple[Rate, ...] = ()
-    for rate in rate_curve(settings, SNRS_DB, work):
-        found += (rate,)
-        yield found
-
-
 def _results(settings: RateSettings) -> None:
     repeat = command("rate", arguments(settings))
-    job_forecast(settings.sampling, repeat)
-    figures, beside = st.container(key="headline").columns([3, 2], vertical_alignment="center")
-    headline, status = Place(figures), beside.empty()
+    left, beside = st.container(key="headline").columns([3, 2], vertical_alignment="center")
+    headline, status = Place(left), beside.empty()
     # A phone crops the pictures to squares, which would hide part of a tall lattice.
     with st.container(key="noisy-pictures" if settings.size[0] <= settings.size[1] else None):
         pictures = slots(3, 90)
     rest = st.container(key="after-controls")
     place = Slot(rest.container(key="noisy-curve"))
-    whole_curve = Task(_curve, (replace(settings, snr_db=0),))
-    abandon("curve", unless=whole_curve)
+    whole_curve = RateCurveTask(settings, SNRS_DB)
+    keep_or_cancel("curve", whole_curve)
 
     headline.html(_headline(settings))
     one = replace(settings, outputs=1, particles=_PICTURE_PARTICLES)
-    transmission = follow("noisy", Task(_picture, (one,)), _PICTURE_SECONDS, status, ask=False)
+    transmission = follow("noisy", TransmissionTask(one), status, ask_above=_ASK_ABOVE_SECONDS)
     if transmission is None:
         return
     for slot, (name, picture) in zip(
         pictures, transmission_pictures(transmission).items(), strict=True
     ):
         slot.figure(name, *picture, _PICTURE_HEIGHT)
-    seconds = rate_seconds(settings, cores())
-    rate = follow("rate", Task(run_rate, (settings,)), seconds, status, command=repeat)
+    rate = follow("rate", RateTask(settings), status, command=repeat)
     if rate is None:
         place.chart(rate_against_snr((), None, SNRS_DB))
         return
-    headline.html(_headline(settings, rate) + layout.notices(rate.warnings, "warning"))
+    headline.html(_headline(settings, rate) + notices(warning_texts(rate), "warning"))
     with rest:
-        take_away(rate, "information_rate", "rate")
+        show_export(rate, "information_rate", "rate")
 
     def draw(curve: tuple[Rate, ...]) -> None:
         place.chart(rate_against_snr(curve, rate, SNRS_DB))
 
-    seconds = rate_seconds(settings, cores(), len(SNRS_DB))
-    ask = None if seconds > _ASK_ABOVE_SECONDS else False
-    curve = follow("curve", whole_curve, seconds, status, draw, ask=ask, run_label="Draw the curve")
+    curve = follow(
+        "curve", whole_curve, status, draw, ask_above=_ASK_ABOVE_SECONDS, run_label="Draw the curve"
+    )
     if curve is None:
         draw(())
     place.offer_data()
 
 
 def _headline(settings: RateSettings, rate: Rate | None = None) -> str:
-    """With no rate yet, the same row with its figures left open."""
+    """Return the row of figures as HTML, with dots in place of a rate that is not known yet."""
     estimated = noiseless = time = spread = "…"
     if rate:
         estimated, noiseless = (
@@ -159,7 +140,7 @@ def _headline(settings: RateSettings, rate: Rate | None = None) -> str:
             if rate.interval
             else "no interval"
         )
-    return layout.figures(
+    return figures(
         (f"Rate at {formatting.decibels(settings.snr_db)}", estimated, spread),
         ("With no noise", noiseless, "bits per cell"),
         ("Time", time, formatting.plural(settings.outputs, "output")),

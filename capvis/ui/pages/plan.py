@@ -1,4 +1,6 @@
-"""What N and W are needed, and how long they will take."""
+"""The Plan page: what N and W are needed, and how long they will take."""
+
+import math
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -8,48 +10,53 @@ from capvis.constraints import constraint_for
 from capvis.methods import METHODS
 from capvis.output.records import arguments, command
 from capvis.running.limits import check_limits
-from capvis.running.work import Work, cores
+from capvis.running.work import cores
 from capvis.settings import Lattice, PlanSettings, Settings
 from capvis.studies.check import judge
-from capvis.studies.estimate import Estimate, run_estimate
-from capvis.studies.pilot import Profile, survey
+from capvis.studies.estimate import Estimate
+from capvis.studies.pilot import Profile
 from capvis.studies.plan import Plan, methods_for, recommend, recommended_settings
 from capvis.text import formatting
-from capvis.truth.reference import Reference, compute_reference
-from capvis.ui.jobs.progress import follow, job_forecast
-from capvis.ui.jobs.runner import Task
+from capvis.text.results import warning_texts
+from capvis.ui.jobs.progress import follow
+from capvis.ui.jobs.tasks import (
+    EstimateTask,
+    PilotTask,
+    TruthTask,
+)
 from capvis.ui.widgets import controls, layout
-from capvis.ui.widgets.answer import answer
-from capvis.ui.widgets.controls import but, control_for
+from capvis.ui.widgets.answer import answer_html
+from capvis.ui.widgets.controls import control_for
+from capvis.ui.widgets.export import show_calls, show_export
 from capvis.ui.widgets.form import Form
+from capvis.ui.widgets.markup import figures, notices
 from capvis.ui.widgets.slots import Place, Slot
-from capvis.ui.widgets.take_away import show_calls, take_away
 
 _GOALS = {"stderr": "An error", "seconds": "A time"}
 CONTROLS = (
-    but(
-        controls.SIZE, default=(60, 60), widget="text", help="M, or rows and columns such as 60x40."
+    controls.SIZE.replace(
+        default=(60, 60), widget="text", help="M, or rows and columns such as 60x40."
     ),
-    controls.one_of("goal", "goal", "Aim for", _GOALS, "buttons"),
+    controls.choice_control("goal", "Aim for", _GOALS, "buttons"),
     control_for(
         "stderr", default=1e-8, help="How far the estimate typically falls from the truth."
     ),
     control_for("seconds", default=2.0),
-    controls.one_of(
-        "use", "use", "Plan for", {"any": "The best method"} | controls.METHOD_LABELS, "menu"
+    controls.choice_control(
+        "use", "Plan for", {"any": "The best method"} | controls.METHOD_LABELS, "menu"
     ),
     controls.SEED,
     controls.CONSTRAINT,
     controls.FUGACITY,
-    but(controls.PARTICLES, widget="text"),
-    but(controls.WIDTH, widget="text", help=None),
-    but(controls.RUNS, widget="text", help=None),
+    controls.PARTICLES.replace(widget="text"),
+    controls.WIDTH.replace(widget="text", help=None),
+    controls.RUNS.replace(widget="text", help=None),
     controls.METHOD,
 )
-_PILOT_SECONDS = 2.0
 
 
 def show() -> None:
+    """Draw the page."""
     form = Form("plan", CONTROLS)
     side, main = layout.panes(
         "What N and W do I need?",
@@ -65,7 +72,7 @@ def show() -> None:
         **form.pick("size", "constraint", "fugacity", "seed", form["goal"]),
         method=None if form["use"] == "any" else form["use"],
     )
-    with main, layout.refusals(form):
+    with main, layout.showing_errors(form):
         _results(form, request)
 
 
@@ -79,22 +86,22 @@ def _results(form: Form, request: PlanSettings) -> None:
         return
     plan = recommend(request, profiles, cores())
     settings = recommended_settings(plan)
-    headline.html(_figures(plan) + layout.notices(plan.warnings, "warning"))
+    headline.html(_figures(plan) + notices(warning_texts(plan), "warning"))
     if settings:
         chart.chart(error_map(plan))
         chart.offer_data()
     if any(profile.nothing_valid for profile in profiles):
         return
-    with rest, layout.refusals():
+    with rest, layout.showing_errors():
         _check(form, profiles)
     if settings:
         estimate = None
         # Last, because it may run for long.
-        with outcome, layout.refusals():
+        with outcome, layout.showing_errors():
             estimate = _trial(settings, status)
         with rest:
             if estimate:
-                take_away(estimate, "estimate", "estimate")
+                show_export(estimate, "estimate", "estimate")
             else:
                 st.header("Run the plan in Python or a terminal", anchor=False)
                 show_calls("estimate", "estimate", settings)
@@ -103,8 +110,8 @@ def _results(form: Form, request: PlanSettings) -> None:
 def _pilot(
     name: str, lattice: Lattice, methods: tuple[str, ...], seed: int, status: DeltaGenerator
 ) -> list[Profile]:
-    task = Task(survey, (lattice, methods, seed))
-    return follow(name, task, _PILOT_SECONDS, status, ask=False) or []
+    """Run the pilot, and return its profiles, or none if it was stopped."""
+    return follow(name, PilotTask(lattice, methods, seed), status, ask_above=math.inf) or []
 
 
 def _figures(plan: Plan) -> str:
@@ -112,7 +119,7 @@ def _figures(plan: Plan) -> str:
         return ""
     name, _, gloss = METHODS[plan.method].label.partition(" (")
     error = (formatting.rounded(plan.stderr), "bits per cell") if plan.stderr else ("0", "exact")
-    return layout.figures(
+    return figures(
         ("Method", name, gloss.removesuffix(")")),
         ("Particles N", f"{plan.particles:,}", f"× {formatting.plural(plan.runs, 'run')}"),
         ("Strip width W", str(plan.width), "columns a step"),
@@ -125,30 +132,17 @@ def _figures(plan: Plan) -> str:
     )
 
 
-def _reference(lattice: Lattice, work: Work) -> Reference:
-    return compute_reference(lattice)
-
-
 def _trial(settings: Settings, status: DeltaGenerator) -> Estimate | None:
+    """Offer to run the plan, and show how it compares with the prediction and the true value."""
     repeat = command("estimate", arguments(settings))
-    estimate = follow(
-        "trial",
-        Task(run_estimate, (settings,)),
-        job_forecast(settings, repeat).seconds,
-        status,
-        command=repeat,
-        ask=True,
-        run_label="Run it",
-    )
+    task = EstimateTask(settings)
+    estimate = follow("trial", task, status, command=repeat, ask_above=0, run_label="Run it")
     if estimate is None:
         return None
-    # A job of its own, since the time that the plan predicts is the estimate's alone.
-    truth = follow(
-        "truth", Task(_reference, (settings.lattice,)), _PILOT_SECONDS, status, ask=False
-    )
+    truth = follow("truth", TruthTask(settings.lattice), status, ask_above=math.inf)
     if truth:
         status.markdown(_outcome(estimate))
-        st.html(answer(estimate, truth))
+        st.html(answer_html(estimate, truth.reference))
     return estimate
 
 
@@ -160,6 +154,7 @@ def _outcome(estimate: Estimate) -> str:
 
 
 def _check(form: Form, profiles: list[Profile]) -> None:
+    """Show controls for the visitor's own settings, and whether those are good enough."""
     st.header("Check my own settings", anchor=False)
     with st.grid(4, min_column_width=160):
         form.draw("particles", "width", "runs", "method")
@@ -170,4 +165,4 @@ def _check(form: Form, profiles: list[Profile]) -> None:
         profiles = _pilot("check", settings.lattice, (settings.method,), settings.seed, st.empty())
     if profiles:
         verdict = judge(settings, profiles, cores())
-        st.html(layout.notices([verdict.text], "good" if verdict.sound else "warning"))
+        st.html(notices([verdict.text], "good" if verdict.sound else "warning"))

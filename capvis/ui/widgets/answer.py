@@ -1,4 +1,6 @@
-"""An estimate in figures and words."""
+"""An estimate beside the true value: its headline figures, and a verdict on its error bar."""
+
+from markupsafe import Markup
 
 from capvis.diagnostics.rules import NO_VALID_LATTICE, diagnose_extinction
 from capvis.diagnostics.variance import UNLIKELY, chance_explains, why_exact
@@ -6,73 +8,86 @@ from capvis.studies.estimate import Estimate
 from capvis.text import formatting
 from capvis.text.results import warning_texts
 from capvis.truth.reference import Reference
-from capvis.ui.widgets.layout import Tone, figures, notices
+from capvis.ui.widgets.markup import Tone, figures, notices, parts
 
 _EXACT_PRECISION = 1e-9
-# A count of up to this many bits comes back whole from its logarithm.
+# A count of up to this many bits can be recovered exactly from its logarithm.
 _WHOLE_BITS = 36
 
 
-def answer(estimate: Estimate, reference: Reference, note: str = "") -> str:
-    """As HTML: one row of figures, and a verdict. A note takes the place of the verdict."""
-    settings, capacity, truth = estimate.settings, estimate.capacity, reference.capacity
+def answer_html(
+    estimate: Estimate, reference: Reference | None, pending: bool = False, note: str = ""
+) -> Markup:
+    """Return a row of figures and a verdict, which a `note` replaces.
+
+    `reference` is None if it is still `pending`, or if it is past the app's limits.
+    """
+    settings, capacity = estimate.settings, estimate.capacity
+    truth = reference.capacity if reference else None
     precision = _EXACT_PRECISION if estimate.exact else estimate.stderr
     estimated, true = (formatting.to_precision(value, precision) for value in (capacity, truth))
     spread = "exact" if estimate.exact else "no interval"
     if estimate.interval and not estimate.exact:
         spread = "95%: " + formatting.interval(estimate.interval, precision)
-    error = "none"
-    if capacity is not None and truth is not None:
+    error, accuracy = "none", _accuracy(reference)
+    if pending:
+        true, error, accuracy = "…", "…", "being computed"
+    elif capacity is not None and truth is not None:
         error = formatting.rounded(0 if estimate.exact else capacity - truth)
     row = figures(
         (f"{formatting.quantity_name(settings.fugacity)}, estimated", estimated, spread),
-        ("True value", true, _standing(reference)),
+        ("True value", true, accuracy),
         ("Error", error, "bits per cell"),
     )
-    time = formatting.duration(estimate.seconds)
-    runs = f"From {formatting.plural(settings.runs, 'run')}, in {time}"
-    workings = f'<p class="workings">{runs}{_count(estimate)}.</p>'
     if note:
-        return row + workings + notices([note], "plain")
-    text, tone = verdict(estimate, reference)
-    return row + workings + notices([text], tone)
+        return row + _run_summary(estimate) + notices([note], "plain")
+    text, tone = verdict(estimate, reference, pending)
+    return row + _run_summary(estimate) + notices([text], tone)
 
 
-def _standing(reference: Reference) -> str:
-    if reference.capacity is None:
-        return "Z is 0" if reference.count == 0 else "out of reach"
-    return f"to within {formatting.rounded(reference.error)}" if reference.error else "exact"
+def _accuracy(reference: Reference | None) -> str:
+    """Return a few words on how well the true value is known."""
+    if reference is None or reference.capacity is None:
+        return "Z is 0" if reference and reference.count == 0 else "out of reach"
+    return f"to about {formatting.rounded(reference.error)}" if reference.error else "exact"
 
 
-def _count(estimate: Estimate) -> str:
-    """A clause that gives Z to as many figures as hold."""
+def _run_summary(estimate: Estimate) -> Markup:
+    """Return a sentence that gives the runs, their time, and Z to as many digits as are known."""
+    settings, time = estimate.settings, formatting.duration(estimate.seconds)
+    runs = f"From {formatting.plural(settings.runs, 'run')}, in {time}"
     if estimate.capacity is None:
-        return ""
-    settings = estimate.settings
+        return parts.run_summary(runs)
     log2_z = estimate.capacity * settings.cells
     # The standard error of log2 Z is about Z's relative error.
-    sharp = estimate.stderr is not None and estimate.stderr * settings.cells < 0.1
-    count = f"about <b>{formatting.large_count(log2_z, 3 if sharp else 1)}</b>"
-    # An estimate that is in doubt may be out by many powers of ten.
+    precise = estimate.stderr is not None and estimate.stderr * settings.cells < 0.1
+    qualifier, count = "about", formatting.large_count(log2_z, 3 if precise else 1)
+    # An estimate with a warning may be wrong by many powers of ten.
     verb = "comes out at" if estimate.warnings else "is"
+    subject = "the number of valid lattices, Z,"
     if settings.fugacity != 1:
-        return f": the weighted count Z {verb} {count}"
-    if estimate.exact and log2_z < _WHOLE_BITS:
-        count = f"exactly <b>{2**log2_z:,.0f}</b>"
-    return f": the number of valid lattices, Z, {verb} {count}"
+        subject = "the weighted count Z"
+    elif estimate.exact and log2_z < _WHOLE_BITS:
+        qualifier, count = "exactly", f"{2**log2_z:,.0f}"
+    return parts.run_summary(f"{runs}: {subject} {verb} {qualifier}", count)
 
 
-def verdict(estimate: Estimate, reference: Reference) -> tuple[str, Tone]:
-    if reference.count == 0:
+def verdict(
+    estimate: Estimate, reference: Reference | None, pending: bool = False
+) -> tuple[str, Tone]:
+    """Return a sentence on whether the estimate is sound and agrees with the truth, with a tone."""
+    if reference and reference.count == 0:
         return str(NO_VALID_LATTICE), "warning"
-    if estimate.capacity is None and reference.capacity is not None:
+    if estimate.capacity is None and reference and reference.capacity is not None:
         deaths = [column for column in estimate.died_in_column if column]
         return str(diagnose_extinction(estimate.settings, deaths, lattices_exist=True)), "warning"
     if estimate.warnings:
         return " ".join(warning_texts(estimate)), "warning"
     if reason := why_exact(estimate.settings):
         return f"Nothing is left to chance, since {reason}: this is exact.", "good"
-    if reference.capacity is None or estimate.interval is None:
+    if pending:
+        return "The runs agree. The true value to check them against is being computed.", "plain"
+    if reference is None or reference.capacity is None or estimate.interval is None:
         return "The runs agree, but there is no true value to check them against here.", "plain"
     low, high = estimate.interval
     slack = reference.error or 0.0

@@ -1,13 +1,15 @@
 """The infinite lattice's capacity, in figures and words."""
 
+from markupsafe import Markup
+
 from capvis.studies.capacity import ROUNDING, Capacity, is_final
 from capvis.text import formatting
 from capvis.text.results import warning_texts
-from capvis.ui.widgets.layout import figures, notices
+from capvis.ui.widgets.markup import figures, notices
 
 
-def limit_figure(result: Capacity) -> str:
-    """As HTML."""
+def limit_figure(result: Capacity) -> Markup:
+    """Return the headline figure, with its error. The result may still be incomplete."""
     value, note = "…", "bits per cell"
     if result.capacity is None:
         if is_final(result):
@@ -27,8 +29,8 @@ def limit_figure(result: Capacity) -> str:
     return figures((name, value, note))
 
 
-def limit_verdict(result: Capacity) -> str:
-    """As HTML, for a final result."""
+def limit_verdict(result: Capacity) -> Markup:
+    """Return a final result's warnings, or a notice that it has none."""
     if result.warnings:
         return notices(warning_texts(result), "warning")
     return notices(["The sizes settle, and there are enough particles."], "good")

@@ -1,4 +1,4 @@
-"""The view for a projector: large type, no controls in the way, and a link for the room."""
+"""The view for a projector: large type, no controls in the way, and a link for the class."""
 
 from urllib.parse import urlencode, urlsplit
 
@@ -6,9 +6,11 @@ import segno
 import streamlit as st
 
 from capvis.parsing import Choice
-from capvis.ui.launch import room_address
+from capvis.ui.addresses import current_binding, is_loopback
+from capvis.ui.state import note_interaction
 from capvis.ui.widgets.controls import Control
-from capvis.ui.widgets.form import Form, link_for
+from capvis.ui.widgets.form import Form
+from capvis.ui.widgets.markup import show_copyable
 
 _YES, _NO = ("1", "true", "yes", "on"), ("0", "false", "no", "off")
 
@@ -17,40 +19,37 @@ def _parse(value: object) -> bool:
     return Choice("present", _YES + _NO)(str(value)) in _YES
 
 
-PRESENT = Control("present", "present", "Present", False, _parse, "none")
+PRESENT = Control("present", "present", "Present", False, _parse, "switch")
 
 
-def switch(form: Form) -> None:
-    """The Present switch, and while it is on the link's QR code. Put it in a horizontal container.
+def show_present_switch(form: Form) -> None:
+    """Show the Present switch, and Share while it is on. Call it in a horizontal container.
 
     The style sheet enlarges the whole page wherever it finds the key "presenting".
     """
     if form["present"]:
-        with st.popover("Share", key="presenting", on_change="rerun") as share:
+        with st.popover("Share", key="presenting", on_change=note_interaction) as share:
             if share.open:
-                _show_link(form)
-    st.session_state["present"] = form["present"]
-    st.toggle(
-        PRESENT.label,
-        key="present",
-        on_change=lambda: form.set(present=st.session_state["present"]),
-    )
+                _show_shared_link(form)
+    form.draw("present")
 
 
-def _show_link(form: Form) -> None:
+def _show_shared_link(form: Form) -> None:
+    """Show the page's link and its QR code, at an address that other machines can reach."""
     here = urlsplit(st.context.url or "")
-    address = room_address()
-    if here.hostname not in (None, "localhost", "127.0.0.1", "::1"):
-        address = f"{here.scheme}://{here.netloc}"
-    if address is None:
+    if here.hostname and not is_loopback(here.hostname):
+        origin = here
+    elif urls := current_binding().network_urls():
+        origin = urlsplit(urls[0])
+    else:
         st.write(
             "Only this machine can reach the app. For a link that students can open, start it:"
         )
-        st.code("capvis app --host 0.0.0.0", None)
+        show_copyable("capvis app --host 0.0.0.0")
         return
-    query = urlencode(link_for(form.controls.values(), form.values | {"present": False}))
-    link = f"{address}{here.path or '/'}?{query}"
+    query = urlencode(form.link_with(present=False))
+    link = f"{origin.scheme}://{origin.netloc}{here.path or '/'}?{query}"
     with st.container(key="share", horizontal_alignment="center"):
         code = segno.make(link, error="l", micro=False)
         st.image(code.png_data_uri(scale=8, light="white"), alt="A QR code of the link below")
-        st.code(link, None, wrap_lines=True)
+        show_copyable(link)

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from capvis.charts.curves import Chart
-from capvis.ui.widgets.layout import notices
+from capvis.ui.widgets.markup import parts
 
 _PLOTLY_CONFIG = {
     "modeBarButtons": [["resetScale2d", "toImage"]],
@@ -16,19 +16,21 @@ _PLOTLY_CONFIG = {
 
 
 class Place:
-    """Keeps what the last script drew until it is replaced. `st.empty` would blank it meanwhile."""
+    """A placeholder that shows the last redraw's content until it is filled, unlike `st.empty`."""
 
     def __init__(self, parent: Any = st) -> None:
         self._target = parent.container()
 
     def draw(self, element: str, *arguments: Any, **options: Any) -> None:
+        """Fill the place by calling the Streamlit function named `element`."""
         drawn = getattr(self._target, element)(*arguments, **options)
         # A widget hands back its value instead, and is drawn only once in a script.
         if isinstance(drawn, st.delta_generator.DeltaGenerator):
             self._target = drawn
 
     def html(self, body: str) -> None:
-        self.draw("html", body or "<span></span>")
+        """Fill the place with HTML, which may be empty."""
+        self.draw("html", body or parts.nothing())
 
 
 class Slot:
@@ -42,12 +44,13 @@ class Slot:
         self._chart: Chart | None = None
 
     def chart(self, chart: Chart) -> None:
+        """Show a statistical chart and its caption."""
         self._chart = chart
         self._picture.draw("vega_lite_chart", chart.data, chart.spec, alt=chart.spec["title"])
         self._caption.draw("caption", chart.reading)
 
     def offer_data(self) -> None:
-        """Once a script, after the last `chart`: Streamlit allows a button no second draw."""
+        """Add a CSV button for the last chart. Streamlit allows this only once in a redraw."""
         if chart := self._chart:
             self._footer.download_button(
                 "CSV",
@@ -61,15 +64,13 @@ class Slot:
             )
 
     def figure(self, name: str, figure: go.Figure, reading: str, height: int, **more: Any) -> None:
+        """Show a Plotly figure and its caption."""
         options = {"height": height, "key": name, "config": _PLOTLY_CONFIG, "alt": reading}
         self._picture.draw("plotly_chart", figure, **options, **more)
         self._caption.draw("caption", reading)
 
-    def note(self, text: str) -> None:
-        self._picture.html(notices([text], "plain"))
 
-
-def slots(count: int, least_width: int = 290) -> list[Slot]:
-    """Side by side, as far as they fit."""
-    grid = st.grid(count, min_column_width=least_width, gap="medium")
+def slots(count: int, min_width: int = 290) -> list[Slot]:
+    """Return slots that stand side by side, as far as they fit."""
+    grid = st.grid(count, min_column_width=min_width, gap="medium")
     return [Slot(grid) for _ in range(count)]

@@ -6,7 +6,7 @@ import capvis
 from capvis.constraints import constraint_for, parse_constraint
 from capvis.text import formatting
 from capvis.ui.pages.channel import STARTS
-from tests.ui.visiting import checked, drawn_lattice, html, visit
+from tests.ui.visiting import checked, code_blocks, drawn_lattice, html, visit
 
 
 def lattice_on(app):
@@ -19,7 +19,7 @@ def test_the_page_gives_the_apis_capacity_and_a_valid_lattice():
     expected = capvis.capacity(rule, particles=20, seed=4)
     figure = f"<b>{formatting.to_precision(expected.capacity, expected.error)}</b>"
     assert figure in html(app) and f"± {formatting.rounded(expected.error)}" in html(app)
-    assert app.code[1].value == f"capvis capacity --constraint {rule} -N 20 --seed 4"
+    assert code_blocks(app)[1] == f"capvis capacity --constraint {rule} -N 20 --seed 4"
     first = lattice_on(app)
     next(button for button in app.button if button.label == "Draw another").click().run()
     assert figure in html(checked(app)) and (lattice_on(app) != first).any()
@@ -36,7 +36,7 @@ def test_the_page_gives_the_apis_capacity_and_a_valid_lattice():
         ("constraint=forbid:1&N=1", "may be 0"),
         ("constraint=forbid:0,1&N=0", "particles (N) must be"),
         ("constraint=forbid:0,1&M=5", "not a setting of this page"),
-        ("constraint=forbid:<b>&N=1", "holds &#x27;&lt;&#x27;"),
+        ("constraint=forbid:<b>&N=1", "holds &#39;&lt;&#39;"),
         ("constraint=forbid:1/1&N=1&fugacity=2", "log₂ Z per cell of the infinite lattice"),
     ],
 )
@@ -44,12 +44,12 @@ def test_links(link, shown):
     assert shown in html(visit("channel", link))
 
 
-def test_a_mistyped_rule_is_kept_for_mending():
+def test_a_mistyped_rule_is_kept_for_correction():
     app = visit("channel", "constraint=forbid:0,1")
-    app.text_input(key="typed").input("forbid:0, 1x").run()
-    assert "pattern 2" in html(checked(app)) and app.text_input(key="typed").value == "forbid:0, 1x"
-    app.text_input(key="typed").input("FORBID: 11, 0").run()
-    assert app.text_input(key="typed").value == "forbid:0,11" and "alert" not in html(app)
+    app.text_input[0].input("forbid:0, 1x").run()
+    assert "pattern 2" in html(checked(app)) and app.text_input[0].value == "forbid:0, 1x"
+    app.text_input[0].input("FORBID: 11, 0").run()
+    assert "No 1×2 lattice is valid" in html(app) and "alert" not in html(app)
 
 
 def test_each_start_is_a_different_rule():
@@ -67,4 +67,4 @@ def test_each_start_is_a_different_rule():
     ],
 )
 def test_a_rule_follows_the_visitor_even_where_it_is_refused(page, shown):
-    assert re.search(shown, html(visit(page, chosen={"constraint": "forbid:0,11"})))
+    assert re.search(shown, html(visit(page, remembered={"constraint": "forbid:0,11"})))

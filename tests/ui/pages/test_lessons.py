@@ -24,7 +24,7 @@ def test_a_student_must_predict_before_seeing_the_answer(choice, verdict):
     app = visit("lessons", "lesson=5")
     assert app.button(key="lesson-forward").disabled and "Answer" not in html(app)
     app.radio[0].set_value(choice).run()
-    assert verdict in html(press(app, "Commit, and run it"))
+    assert verdict in html(press(app, "Submit"))
     assert press(app, "Back").radio[0].value == choice
 
 

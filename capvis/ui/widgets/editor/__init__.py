@@ -1,4 +1,4 @@
-"""The pattern editor. It answers a click by itself, and then tells the page what was drawn."""
+"""The pattern editor. Its script responds to a click, and then tells the page what was drawn."""
 
 from pathlib import Path
 
@@ -6,9 +6,9 @@ import streamlit as st
 
 from capvis.constraints import constraint_for, parse_constraint
 from capvis.constraints.patterns import MAX_PATTERNS, write_pattern
-from capvis.parsing import SettingError
+from capvis.ui.widgets.controls import CONSTRAINT
 from capvis.ui.widgets.form import Form
-from capvis.ui.widgets.layout import notices
+from capvis.ui.widgets.markup import notices
 
 _PARTS = {
     kind: Path(__file__).with_name(f"editor.{kind}").read_text(encoding="utf-8")
@@ -16,9 +16,19 @@ _PARTS = {
 }
 
 
+_TEXT_BOX = CONSTRAINT.replace(
+    widget="editor",
+    label="Or type it",
+    help="A name, run lengths such as rll-1-3, or patterns such as forbid:101,1/0/1. Put a "
+    "comma between patterns, / between rows, and a dot for a cell that may hold anything.",
+)
+
+
 def show_editor(form: Form) -> None:
+    """Show the pattern editor for the form's constraint, and a text box for the same."""
     _show_board(form)
-    _show_text_box(form)
+    if error := form.draw_as(_TEXT_BOX):
+        st.html(notices([error], "error"))
 
 
 def _show_board(form: Form) -> None:
@@ -39,26 +49,3 @@ def _show_board(form: Form) -> None:
     # Registered at each use, since every server, and every test of a page, has its own registry.
     editor = st.components.v2.component("capvis_editor", js=_PARTS["js"], css=_PARTS["css"])
     editor(key="editor", data=data, on_edit_change=take_edit)
-
-
-def _show_text_box(form: Form) -> None:
-    """Unlike a form's own box it keeps a mistyped text, which may have taken long to write."""
-
-    def take_text() -> None:
-        try:
-            form.set(constraint=parse_constraint(st.session_state["typed"]))
-        except SettingError as error:
-            st.session_state["mistyped"] = str(error)
-
-    fault = st.session_state.pop("mistyped", None)
-    if not fault and st.session_state.get("typed") != form["constraint"]:
-        st.session_state["typed"] = form["constraint"]
-    st.text_input(
-        "Or type it",
-        key="typed",
-        on_change=take_text,
-        help="A name, run lengths such as rll-1-3, or patterns such as forbid:101,1/0/1. Put a "
-        "comma between patterns, / between rows, and a dot for a cell that may hold anything.",
-    )
-    if fault:
-        st.html(notices([fault], "error"))

@@ -6,42 +6,37 @@ import streamlit as st
 from capvis.charts import convergence, heatmaps
 from capvis.charts.curves import Chart
 from capvis.constraints import constraint_for
-from capvis.running.forecast import predict_seconds
+from capvis.course.glossary import GLOSSARY
 from capvis.studies.exploration import Exploration
-from capvis.studies.gallery import Gallery, gallery_settings, sample_gallery
+from capvis.studies.gallery import Gallery
+from capvis.truth.reference import TrueValues
 from capvis.ui.jobs.progress import follow
-from capvis.ui.jobs.runner import Task
+from capvis.ui.jobs.tasks import GalleryTask
+from capvis.ui.state import note_interaction
+from capvis.ui.widgets.markup import parts
 from capvis.ui.widgets.slots import slots
 
-_WORDS = {
-    "Particle": "One lattice in the making: a line in the picture. At every step each particle "
-    "gains a column, or a strip of W columns.",
-    "Weight": "How much of the count a particle stands for. A particle that leaves more room for "
-    "its next column gets more weight. The mean weights, multiplied together, give Ẑ.",
-    "Resampling": "Heavy particles are copied and light ones dropped, so that the work goes where "
-    "the weight is. That is why lines branch and die.",
-    "Effective sample size (ESS)": "How many equally weighted particles would be as good as these. "
-    "It is N when all weights are equal, and 1 when one particle has them all.",
-    "Founder": "A particle of the first step. Its descendants keep its colour and its first "
-    "column. Founders die out and never come back, which is called path degeneracy.",
-    "Run": "One pass over the lattice. The picture shows the first. The answer averages all the "
-    "runs, and their spread gives its 95% interval.",
-}
-_GLOSSARY = "".join(f"<div><dt>{word}</dt><dd>{text}</dd></div>" for word, text in _WORDS.items())
-# Keeping the lattices and averaging them takes about this many times as long as a bare run.
-_GALLERY_RUNS = 5
+_TERMS = ("particle", "weight", "resampling", "effective sample size (ESS)", "founder", "run")
+_GLOSSARY = parts.definitions(
+    [(term[0].upper() + term[1:], GLOSSARY[term]) for term in _TERMS], "terms"
+)
 
 
-def show(result: Exploration) -> None:
-    names = ("The words", "Error", "Weights and ancestors", "Sampled lattices")
-    words, error, weights, lattices = st.tabs(names, key="closer-look", on_change="rerun")
+def show_detail_tabs(result: Exploration, truth: TrueValues | None) -> None:
+    """Show the tabs for a finished exploration. `truth` is None while it is not known."""
+    names = ("Glossary", "Error", "Weights and ancestors", "Sampled lattices")
+    glossary, error, weights, lattices = st.tabs(names, key="details", on_change=note_interaction)
     recording = result.recording
-    if words.open:
-        words.html(f'<dl class="words">{_GLOSSARY}</dl>')
+    if glossary.open:
+        glossary.html(_GLOSSARY)
     if error.open:
+        capacity, by_column = None, None
+        if truth:
+            capacity, by_column = truth.reference.capacity, truth.log2_z_by_column
         with error:
             _charts(
-                convergence.error_against_particles(result), convergence.error_by_column(result)
+                convergence.error_against_particles(result, capacity),
+                convergence.error_by_column(result, by_column),
             )
     if weights.open:
         with weights:
@@ -51,9 +46,7 @@ def show(result: Exploration) -> None:
             )
     if lattices.open:
         with lattices:
-            seconds = _GALLERY_RUNS * predict_seconds(gallery_settings(result.settings), 1)
-            task = Task(sample_gallery, (result.settings,))
-            if gallery := follow("gallery", task, seconds, st.empty()):
+            if gallery := follow("gallery", GalleryTask(result.settings), st.empty()):
                 _gallery(gallery, result.settings.particles)
 
 

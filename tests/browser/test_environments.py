@@ -9,11 +9,12 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AsyncExitStack, suppress
 from urllib.parse import urlsplit
+from urllib.request import urlopen
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.actions import click, download, headline, stop_button
+from tests.browser.actions import click, download, headline, slide, stop_button
 from tests.support import ROOT
 from tools.browser import serving, settle
 from tools.websocket_client import visitor
@@ -70,13 +71,13 @@ def cable(server):
 
 @pytest.fixture(scope="module")
 def desktop(tmp_path_factory):
-    """`streamlit run`, on a desktop that has an AI editor and can open at most 256 files."""
+    """`streamlit run`, on a desktop with an AI editor and a soft limit of 256 open files."""
     home = tmp_path_factory.mktemp("home")
     (home / ".cursor").mkdir()
     # `true` stands in for the browser that a desktop launch opens.
     (home / "xdg-open").symlink_to("/bin/true")
     setting = [f"HOME={home}", f"PATH={home}:{os.environ['PATH']}", "BROWSER=true"]
-    limited = ["sh", "-c", 'ulimit -n 256 && exec env "$@"', "sh", *setting, sys.executable]
+    limited = ["sh", "-c", 'ulimit -S -n 256 && exec env "$@"', "sh", *setting, sys.executable]
     words = ["-m", "streamlit", "run", "app.py", "--server.headless", "false", "--server.port"]
     with serving(command=[*limited, *words], folder=ROOT, log=home / "log") as started:
         yield started, home / "log"
@@ -91,7 +92,7 @@ def connection(page, state):
 
 
 def test_a_long_job_carries_on_through_a_dropped_connection(visit, cable, server):
-    page = visit("/?M=256&N=100000&runs=21", base=cable.url)
+    page = visit("/?M=256&N=100000&runs=501", base=cable.url)
     page.get_by_role("button", name="Run", exact=True).click()
     # Streamlit fetches the scripts for these when it first needs them, and does not try twice.
     expect(page.get_by_role("progressbar")).to_be_visible()
@@ -100,7 +101,7 @@ def test_a_long_job_carries_on_through_a_dropped_connection(visit, cable, server
     # Longer than a job outlives a closed tab. A second visitor is asked first unless it lives on.
     page.wait_for_timeout(2500)
     other = visit("/step")
-    other.goto(server.url + "/?M=256&N=100000&runs=21")
+    other.goto(server.url + "/?M=256&N=100000&runs=501")
     expect(stop_button(other)).to_be_visible()
     other.close()
     cable.plug_into(server)
@@ -125,7 +126,7 @@ def test_a_page_works_on_a_server_that_has_forgotten_it(visit, cable, desktop):
     assert f"http://127.0.0.1:{urlsplit(restarted.url).port}" in log.read_text()
 
 
-def test_a_class_of_100_fits_in_256_open_files(desktop):
+def test_a_class_of_100_fits_though_the_limit_on_open_files_starts_at_256(desktop):
     async def attend():
         async with AsyncExitStack() as room, asyncio.timeout(120):
             students = [await room.enter_async_context(visitor(desktop[0].url)) for _ in range(2)]
@@ -137,6 +138,35 @@ def test_a_class_of_100_fits_in_256_open_files(desktop):
     with ThreadPoolExecutor(1) as thread:  # Playwright has this thread's event loop
         last = thread.submit(asyncio.run, attend()).result()
     assert last.answers and not last.errors
+
+
+@pytest.fixture(scope="module")
+def stripped(tmp_path_factory):
+    """`capvis app` under a base path, with no style sheet and without Streamlit's internals."""
+    script = """
+import streamlit, streamlit.runtime, capvis.ui.shell, capvis.__main__
+del streamlit._event, streamlit.runtime.Runtime.get_client
+capvis.ui.shell.STYLE_SHEET = "<style></style>"
+capvis.__main__.main()
+"""
+    log = tmp_path_factory.mktemp("stripped") / "log"
+    command = ["env", "STREAMLIT_SERVER_BASE_URL_PATH=course/smc", sys.executable, "-c", script]
+    with serving(command=[*command, "app", "--no-browser", "--port"], log=log) as started:
+        yield started, log
+    assert "Traceback" not in log.read_text()
+
+
+def test_the_printed_address_opens_a_usable_page_without_styles_or_internals(visit, stripped):
+    started, log = stripped
+    urlopen(started.url + "/course/smc/").close()  # it answers once it has printed its welcome
+    address = re.search(r"On this machine +(\S+)", log.read_text())[1]
+    page = visit("", (1280, 900), base=address)
+    expect(page).to_have_url(re.compile(r"/course/smc/\?M=30&N=200"))
+    before = headline(page)
+    slide(page, "Particles N")
+    expect(page.locator(".figures b").first).not_to_have_text(before)
+    page.locator("figure.player").scroll_into_view_if_needed()
+    expect(page.locator("figure.player")).to_be_in_viewport(ratio=0.9)
 
 
 def test_sliders_run_left_to_right_in_any_language(browser, server):

@@ -3,9 +3,10 @@ from types import SimpleNamespace
 
 import psutil
 import pytest
-import streamlit
 
-from capvis.ui import launch
+from capvis.server import launch
+from capvis.server.startup import welcome
+from capvis.ui.addresses import Binding
 
 LAPTOP = {
     "lo": "127.0.0.1",
@@ -48,17 +49,26 @@ def interfaces(monkeypatch):
         ("::1", None),
     ],
 )
-def test_the_address_for_the_room(interfaces, monkeypatch, host, expected):
+def test_the_address_for_students(interfaces, host, expected):
     interfaces(LAPTOP)
-    monkeypatch.setattr(streamlit, "get_option", {"server.address": host, "server.port": 8600}.get)
-    assert launch.room_address() == expected
-    welcome = launch.welcome(host, 8600)
-    assert f"Students type    {expected}\n" in welcome if expected else "Students" not in welcome
+    printed = welcome(Binding(host, 8600))
+    assert f"Students type    {expected}\n" in printed if expected else "Students" not in printed
+
+
+@pytest.mark.parametrize(
+    ("binding", "expected"),
+    [
+        (Binding("::1", 8600), "http://[::1]:8600"),
+        (Binding("0.0.0.0", 8600, "/course/smc"), "http://localhost:8600/course/smc/"),
+    ],
+)
+def test_the_address_on_this_machine(binding, expected):
+    assert binding.local_url() == expected
 
 
 def test_a_machine_on_no_network_says_so(interfaces):
     interfaces({"lo": "127.0.0.1"})
-    assert "on no network" in launch.welcome("0.0.0.0", 8501)
+    assert "on no network" in welcome(Binding("0.0.0.0", 8501))
 
 
 def test_a_busy_usual_port_gives_way_to_the_next(monkeypatch):

@@ -3,9 +3,11 @@
 import pytest
 
 import capvis
+from capvis.running.tasks import Cost
 from capvis.text import formatting
+from capvis.ui.jobs.tasks import ExploreTask
 from capvis.ui.pages import compare, explore
-from tests.ui.visiting import checked, html, visit
+from tests.ui.visiting import checked, code_blocks, html, labelled, visit
 
 
 @pytest.mark.parametrize(
@@ -22,6 +24,7 @@ from tests.ui.visiting import checked, html, visit
         ("explore", "M=9&fugacity=100&method=twisted&W=2&N=100", "log₂ Z per cell"),
         ("explore", "M=60&constraint=rll-3&N=10", "out of reach"),
         ("explore", "M=1024&N=10M&runs=1000", "work limit"),
+        ("explore", "M=1024&N=5M&runs=1", "limit is 400 MB"),
         ("explore", "W=8&constraint=rll-3", "width (W) must be from 1 to"),
         ("explore", "N=0&M=6", "particles (N) must be a whole number from 1 to 10,000,000"),
         ("explore", "method=tree&M=6", "adapted, twisted, bootstrap"),
@@ -43,15 +46,15 @@ def test_a_link_gives_the_apis_numbers_and_keeps_an_n_between_stops():
     app = visit("explore", "M=9×7&n=1,234&W=2&seed=5&Method=Twisted&utm_source=mail")
     expected = capvis.estimate((9, 7), 1234, 2, seed=5, method="twisted")
     assert formatting.to_precision(expected.capacity, expected.stderr) in html(app)
-    assert app.select_slider(key="explore-particles-slider").value == "1234"
+    assert labelled(app.select_slider, "Particles N").value == "1234"
     assert 'role="alert"' not in html(app)
 
 
 def test_a_race_shows_how_to_repeat_each_sampler():
-    calls, commands = visit("compare", "M=5&methods=adapted,tree&budget=0.2").code
-    repeated = [eval(call, {"capvis": capvis}) for call in calls.value.splitlines()]
+    calls, commands = code_blocks(visit("compare", "M=5&methods=adapted,tree&budget=0.2"))
+    repeated = [eval(call, {"capvis": capvis}) for call in calls.splitlines()]
     assert [each.settings.method for each in repeated] == ["adapted", "tree"]
-    assert commands.value.count("capvis estimate -M 5") == 2
+    assert commands.count("capvis estimate -M 5") == 2
 
 
 def test_a_bad_seed_is_refused_and_the_old_one_kept():
@@ -61,13 +64,14 @@ def test_a_bad_seed_is_refused_and_the_old_one_kept():
 
 
 def test_long_work_waits_for_a_click_and_the_teachers_limit_refuses_it(monkeypatch):
+    monkeypatch.setattr(ExploreTask, "cost", lambda *_: Cost(seconds=20, bytes=0))
     link = "M=256&N=50k&runs=20"
     app = visit("explore", link)
     assert app.button(key="run-explore").label == "Run" and "Capacity" not in html(app)
     monkeypatch.setenv("CAPVIS_MAX_SECONDS", "2")
     app = visit("explore", link)
     assert "limit is 2.0 s" in html(app)
-    assert app.code[0].value == "capvis estimate -M 256 -N 50000 --runs 20 --seed 1"
+    assert code_blocks(app)[0] == "capvis estimate -M 256 -N 50000 --runs 20 --seed 1"
 
 
 @pytest.mark.parametrize("page", [explore, compare])
@@ -88,8 +92,8 @@ def test_presets_hold_values_that_their_controls_accept(page):
 )
 def test_only_a_bare_address_opens_on_the_preset(link, size, particles):
     app = visit("explore", link).run()
-    assert app.select_slider(key="explore-size-slider").value == size
-    assert app.select_slider(key="explore-particles-slider").value == particles
+    assert labelled(app.select_slider, "Lattice size M").value == size
+    assert labelled(app.select_slider, "Particles N").value == particles
     assert "notice warning" not in html(app)
 
 
@@ -100,7 +104,7 @@ def test_only_a_bare_address_opens_on_the_preset(link, size, particles):
 def test_each_tab_draws_only_when_opened(tab, link):
     app = visit("explore", link)
     assert len(app.get("vega_lite_chart")) == 1 and not app.get("plotly_chart")
-    app.session_state["closer-look"] = tab
+    app.session_state["details"] = tab
     checked(app.run())
     drawn = len(app.get("vega_lite_chart")) + len(app.get("plotly_chart"))
     assert drawn == 3 or any("died" in text.value for text in app.markdown)

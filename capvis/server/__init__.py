@@ -1,0 +1,1 @@
+"""Launching the app, and the work that a server does once, when it starts."""

@@ -1,0 +1,15 @@
+"""The ASGI application that `capvis app` serves."""
+
+from pathlib import Path
+
+import streamlit as st
+from starlette.middleware import Middleware
+
+from capvis.server.startup import lifespan
+from capvis.server.style_sheet import EarlyStyleSheet
+
+app = st.App(
+    Path(__file__).with_name("page.py"),
+    lifespan=lifespan,
+    middleware=[Middleware(EarlyStyleSheet)],
+)

@@ -1,0 +1,87 @@
+"""The work that a server does once: limits, the welcome message, compilation and warming caches."""
+
+import asyncio
+import gc
+from collections.abc import AsyncIterator
+from concurrent.futures import Future
+from contextlib import asynccontextmanager
+from functools import lru_cache
+from threading import Lock, Thread
+
+import click
+import streamlit as st
+
+from capvis.engine.simd.compiling import require_compiler
+from capvis.methods import METHODS
+from capvis.running.runs import compile_kernels
+from capvis.running.work import Work
+from capvis.server.open_files import raise_open_file_limit
+from capvis.settings import Lattice, RateSettings
+from capvis.studies.rate import transmit
+from capvis.truth.reference import true_values
+from capvis.ui.addresses import EVERY_INTERFACE, Binding, current_binding
+from capvis.ui.pages.explore import OPENING
+
+# Time for the server to start listening.
+_BROWSER_DELAY_SECONDS = 0.3
+_lock = Lock()
+
+
+@asynccontextmanager
+async def lifespan(app: st.App) -> AsyncIterator[None]:
+    """Do the start-up work at launch, and open a browser unless the server is headless."""
+    start_up()
+    if not st.get_option("server.headless"):
+        opener = Thread(target=click.launch, args=[current_binding().local_url()], daemon=True)
+        asyncio.get_running_loop().call_later(_BROWSER_DELAY_SECONDS, opener.start)
+    yield
+
+
+def start_up() -> Future[None]:
+    """Do the start-up work if it has not been done. The future ends when the kernels are ready.
+
+    Under `streamlit run app.py` there is no lifespan, so the first visitor's page calls this first.
+    """
+    with _lock:
+        return _start_once()
+
+
+def welcome(binding: Binding) -> str:
+    """Return the lines that tell the user which addresses to open."""
+    lines = [f"On this machine  {binding.local_url()}"]
+    if urls := binding.network_urls():
+        lines.append(f"Students type    {urls[0]}")
+        lines += [f"or else          {other}" for other in urls[1:]]
+    elif binding.host in EVERY_INTERFACE:
+        lines.append("This machine is on no network, so no other can reach the app.")
+    return "\n".join([*lines, "Ctrl-C stops the app."])
+
+
+@lru_cache(maxsize=1)
+def _start_once() -> Future[None]:
+    if advice := raise_open_file_limit():
+        print(advice)
+    print(welcome(current_binding()), flush=True)
+    compiled: Future[None] = Future()
+    Thread(target=_warm_up, args=[compiled], daemon=True).start()
+    return compiled
+
+
+def _warm_up(compiled: Future[None]) -> None:
+    """Compile every kernel, and then compute the true values that visitors will ask for first."""
+    try:
+        require_compiler()
+        for method in METHODS:
+            compile_kernels(method)
+        transmit(RateSettings((2, 2), 0, particles=1), Work().signals)
+    except Exception as error:  # every page shows it
+        compiled.set_exception(error)
+        return
+    # The libraries' objects live until exit, so the collector need not traverse them again.
+    gc.collect()
+    gc.freeze()
+    compiled.set_result(None)
+    # Near the opening size a true value costs more than the estimate. All larger lattices are
+    # extrapolated from the largest of these.
+    for side in sorted(range(10, 38), key=lambda side: abs(side - OPENING["size"][0])):
+        true_values(Lattice((side, side)))

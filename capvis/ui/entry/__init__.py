@@ -1,1 +1,0 @@
-"""The installed app's entry script and its Streamlit configuration."""

@@ -17,15 +17,15 @@ from capvis.truth import contraction
 
 SHORT, LONG = 54, 60
 BONDS = (16, 24)
-MOST_SECONDS = 60
-# The check's own, since it takes differences of large logarithms.
+MAX_SECONDS = 60
+# The rounding error of the contraction, which takes differences of large logarithms.
 ROUNDING = 1e-11
 
 
 def by_contraction(name: str) -> tuple[float, float] | None:
-    """The capacity, and the gap between two bond dimensions. None if too slow or unsettled."""
+    """Return the capacity and the gap between two bond dimensions; None if slow or unconverged."""
     patterns = constraint_for(name).patterns
-    if contraction.effort(patterns, (SHORT + LONG) * LONG, BONDS[-1]) > MOST_SECONDS:
+    if contraction.effort(patterns, (SHORT + LONG) * LONG, BONDS[-1]) > MAX_SECONDS:
         return None
     values = []
     for bond in BONDS:
@@ -41,6 +41,7 @@ def by_contraction(name: str) -> tuple[float, float] | None:
 @click.option("--seeds", default=20, help="How many seeds try the interval.")
 @click.option("--particles", default=200, help="N for those seeds.")
 def main(names: tuple[str, ...], seeds: int, particles: int) -> None:
+    """Print a Markdown table of each constraint's capacity and its interval's coverage."""
     print("| constraint | capacity | CPU | warns | contraction | seeds: warned | held | missed |")
     print("|---" * 8 + "|")
     for name in names or NAMED:

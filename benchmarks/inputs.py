@@ -10,6 +10,7 @@ SIZE, DRAWS, LONGER = (64, 64), 200, 8
 
 
 def densities(constraint: str, epochs: int) -> np.ndarray:
+    """Return the share of 1s in each of many lattices, drawn with this many epochs."""
     uniform_lattices.FIXED_EPOCHS = epochs
     rng, lattice = np.random.default_rng(epochs), Lattice(SIZE, constraint)
     return np.array(
@@ -18,6 +19,7 @@ def densities(constraint: str, epochs: int) -> np.ndarray:
 
 
 def main() -> None:
+    """Print how far the usual chain's density of 1s is from that of a much longer chain."""
     usual = uniform_lattices.FIXED_EPOCHS
     for constraint in uniform_lattices.CHECKED:
         long = densities(constraint, LONGER * usual)

@@ -34,6 +34,7 @@ CASES = [
 
 
 def main() -> None:
+    """Print a Markdown table with each case's shares of warnings and misses."""
     print("| settings | warned | held, if not warned | wrong and not warned |\n|---|---|---|---|")
     for case in CASES:
         lattice = {key: case[key] for key in ("constraint", "fugacity") if key in case}

@@ -11,11 +11,13 @@ from capvis.text import formatting
 
 
 def errors(size: int, particles: int, runs: int) -> np.ndarray:
+    """Return each run's error in the capacity of a square lattice."""
     log2_z = capvis.estimate(size, particles, runs=runs, seed=particles).log2_z
     return log2_z / size**2 - capvis.reference(size).capacity
 
 
 def main() -> None:
+    """Print the measurement for each claim."""
     result = capvis.estimate(10, 20_000, seed=1)
     print("C_10:", formatting.plus_minus(result.capacity, result.stderr))
     counts = [100, 300, 1000, 3000, 10_000]
@@ -29,22 +31,14 @@ def main() -> None:
         print(
             f"M = {size}, N = {particles:,}: squared bias is {share:.1%} of the mean squared error"
         )
-    for size, budget, pair in [
-        (10, 20, [("adapted", 1), ("tree", 1)]),
-        (60, 60, [("adapted", 1), ("tree", 1)]),
-        (60, 60, [("adapted", 3), ("tree", 3)]),
-        (60, 60, [("adapted", 1), ("adapted", 3)]),
-    ]:
-        entrants = tuple(
-            Settings((size, size), runs=100, seed=1, method=m, width=w) for m, w in pair
+    # The comparisons at M = 60 are in benchmarks/speed.py.
+    entrants = tuple(Settings((10, 10), runs=100, seed=1, method=m) for m in ("adapted", "tree"))
+    *_, last = race(entrants, 20, Work())
+    for lead in leads(last):
+        print(
+            f"M = 10: {entrant_name(lead.winner)} beats {entrant_name(lead.other)} "
+            f"{formatting.rounded(lead.ratio)} times, at up to {formatting.duration(lead.seconds)}"
         )
-        *_, last = race(entrants, budget, Work())
-        for lead in leads(last):
-            print(
-                f"M = {size}: {entrant_name(lead.winner)} beats {entrant_name(lead.other)} "
-                f"{formatting.rounded(lead.ratio)} times, at up to "
-                f"{formatting.duration(lead.seconds)}"
-            )
 
 
 if __name__ == "__main__":

@@ -19,6 +19,7 @@ CASES = [
 
 
 def main() -> None:
+    """Print a Markdown table of each plan's observed error and time over its predictions."""
     for method in METHODS:
         compile_kernels(method)
     print("| M | asked | pilot | plan | error, observed / predicted | time, observed / predicted |")

@@ -1,6 +1,7 @@
-"""Speed, and error × time, beside the `particles` library. Takes the path of the peer's Python."""
+"""Measures speed, and error × time, beside the `particles` library."""
 
 import json
+import shutil
 import subprocess
 import sys
 import time
@@ -8,6 +9,7 @@ from collections.abc import Callable, Hashable
 from functools import partial
 from pathlib import Path
 
+import click
 import numpy as np
 
 import capvis
@@ -17,6 +19,7 @@ from capvis.settings import RateSettings, Settings
 from capvis.studies.rate import rate_curve
 from capvis.text import formatting
 
+PEER_PYTHON = ".venv-peer/bin/python"
 SIZE, PARTICLES = 60, 20_000
 # Runs of about a tenth of a second, and enough of them to know an error to about a seventh.
 RUN_SECONDS, RUNS = 0.1, 100
@@ -44,24 +47,25 @@ print(peak - before)
 
 
 def quickest(timers: dict[Hashable, Callable[[], float]]) -> dict[Hashable, float]:
-    """A shared machine has slow spells, so the contestants take turns, and each keeps its best."""
+    """Return each timer's best time. They take turns, since a shared machine has slow periods."""
     rounds = [{name: timer() for name, timer in timers.items()} for _ in range(ROUNDS)]
     return {name: min(times[name] for times in rounds) for name in timers}
 
 
 def peer(python: str, particles: int, runs: int) -> list[tuple[float, float]]:
-    """Each run's capacity and CPU seconds."""
+    """Run the `particles` library, and return each run's capacity and CPU seconds."""
     words = [python, Path(__file__).with_name("peer_particles.py"), SIZE, particles, runs]
     found = json.loads(subprocess.check_output(list(map(str, words))))
     return [(run["capacity"], run["seconds"]) for run in found]
 
 
 def seconds_of(size: int | tuple[int, int], particles: int, **more: object) -> float:
-    """The CPU time of one run, set-up included."""
+    """Return the CPU time of one run, set-up included."""
     return capvis.estimate(size, particles, runs=1, **more).cpu_seconds
 
 
 def own(method: str, width: int, particles: int) -> list[tuple[float, float]]:
+    """Run capvis, and return each run's capacity and CPU seconds."""
     # A seed each, so that every run pays for a set-up of its own.
     runs = (
         capvis.estimate(SIZE, particles, width, runs=1, seed=k, method=method) for k in range(RUNS)
@@ -70,11 +74,13 @@ def own(method: str, width: int, particles: int) -> list[tuple[float, float]]:
 
 
 def error_times_seconds(runs: list[tuple[float, float]]) -> float:
+    """Return the runs' mean squared error times their mean CPU time."""
     capacities, seconds = np.array(runs).T
     return float(np.mean((capacities - capvis.reference(SIZE).capacity) ** 2) * seconds.mean())
 
 
 def table(python: str) -> None:
+    """Print each sampler's speed and error beside those of `particles`, on hard squares."""
     timers = {(m, w): partial(seconds_of, SIZE, PARTICLES, method=m, width=w) for m, w in SAMPLERS}
     seconds = quickest({"peer": lambda: peer(python, PARTICLES, 1)[0][1], **timers})
     particles = round(PARTICLES * RUN_SECONDS / seconds["peer"])
@@ -95,7 +101,7 @@ def table(python: str) -> None:
 
 
 def other_constraints(python: str) -> None:
-    """The peer still counts hard squares, which is less work."""
+    """Print speed and error under other constraints. The peer still counts hard squares."""
     timers = {name: partial(seconds_of, SIZE, PARTICLES, constraint=name) for name in CONSTRAINTS}
     seconds = quickest({"peer": lambda: peer(python, PARTICLES, 1)[0][1], **timers})
     print("\n| constraint | speed | error, adapted | twisted | times lower MSE | of the truth |")
@@ -112,6 +118,8 @@ def other_constraints(python: str) -> None:
 
 
 def scaling() -> None:
+    """Print how time grows with workers, N and size, and the memory of a large run."""
+
     def wall(workers: int) -> float:
         return capvis.estimate(SIZE, PARTICLES, runs=10, workers=workers).seconds
 
@@ -129,6 +137,7 @@ def scaling() -> None:
 
 
 def noisy_curve() -> None:
+    """Print the time and the widest interval of nine information rates."""
     capvis.information_rate(2, 0, outputs=2)
     start = time.perf_counter()
     rates = list(rate_curve(RateSettings((24, 24), 0, 400, 100, 1), range(-12, 13, 3), Work()))
@@ -139,8 +148,20 @@ def noisy_curve() -> None:
     )
 
 
-if __name__ == "__main__":
-    table(sys.argv[1])
-    other_constraints(sys.argv[1])
+@click.command()
+@click.argument("python", default=PEER_PYTHON)
+def main(python: str) -> None:
+    """Print the tables. PYTHON is an interpreter that has the `particles` library."""
+    if not shutil.which(python):
+        raise click.UsageError(
+            f"There is no Python at {python}. Run `make .venv-peer/stamp` to build an environment "
+            "with the `particles` library, or give the path of a Python that has it."
+        )
+    table(python)
+    other_constraints(python)
     scaling()
     noisy_curve()
+
+
+if __name__ == "__main__":
+    main()

@@ -11,7 +11,7 @@ from capvis.settings import Lattice, Settings
 
 
 def random_channels(seed: int) -> Iterator[Lattice]:
-    """Without end. Each has a valid lattice, and leaves something to chance."""
+    """Yield random lattices without end. Each has a valid filling and some sampling error."""
     rng = np.random.default_rng(seed)
     while True:
         draw = _sparse if rng.random() < 0.5 else _dense
@@ -27,7 +27,7 @@ def random_channels(seed: int) -> Iterator[Lattice]:
 
 
 def _sparse(rng: np.random.Generator) -> NDArray:
-    """Two to five given cells. Such patterns are met often, and make dead ends."""
+    """Return a pattern of two to five cells. Such patterns occur often, and cause dead ends."""
     side = _side(rng)
     cells = np.full((side, side), ".")
     places = rng.choice(side**2, rng.integers(2, 6), replace=False)
@@ -36,7 +36,7 @@ def _sparse(rng: np.random.Generator) -> NDArray:
 
 
 def _dense(rng: np.random.Generator) -> NDArray:
-    """A whole block. A large one is so rare that a run may never meet it."""
+    """Return a full block of cells. A large one is so rare that a run may never meet it."""
     return rng.choice(["0", "1"], rng.integers(2, _side(rng) + 1, 2))
 
 

@@ -1,4 +1,4 @@
-"""Some runs die, all die, or nothing is valid: every way in must say which, and truly."""
+"""Every interface says correctly whether some runs died, all died, or no lattice is valid."""
 
 import pytest
 
@@ -9,7 +9,7 @@ from tests.ui.visiting import html, visit
 NOTHING_VALID = "No lattice of this size is valid: Z is 0, so there is no capacity."
 # Each fails in its own way: in the first column, at the second, and only at the third.
 EMPTY = ["forbid:0,1", "forbid:00,01,10,11", "forbid:0.0,0.1,1.0,1.1"]
-# Only 2^rows lattices are valid, and no plain one: every row alternates.
+# Only 2^rows lattices are valid, and no constant one: every row alternates.
 ALTERNATING = "forbid:00,11"
 
 

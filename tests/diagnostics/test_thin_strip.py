@@ -10,7 +10,7 @@ from capvis.settings import Lattice, Settings
 from tests.support import lattices_without
 
 
-def test_the_doomed_share_matches_brute_force():
+def test_the_dead_end_share_matches_brute_force():
     patterns = ("0.0", "1/1")
     starts = [
         np.unique(lattices_without((3, 6), patterns)[:, :, :columns], axis=0)
@@ -26,7 +26,7 @@ def test_the_doomed_share_matches_brute_force():
     )
 
 
-def test_the_hidden_variance_is_what_the_weights_leave_out():
+def test_the_variance_ratio_is_what_the_weights_leave_out():
     """A variance from 1,500 runs is known to √(2 / 1500) of itself."""
     settings = Settings((4, 14), "forbid:1..1,1/1", particles=400, seed=1)
     runs = run_batch(prepare(settings, new_signals()).model, settings, range(1500), new_signals())

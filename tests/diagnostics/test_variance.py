@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import capvis
-from benchmarks.misses import tally
 from capvis.diagnostics.variance import Outcome
 from capvis.settings import Settings
 from capvis.studies.estimate import summarise
+from tools.interval_coverage import measure_coverage
 from tools.random_constraints import random_channels
 
 
@@ -75,9 +75,11 @@ def test_the_advice_at_120_is_near_the_500_that_is_trusted():
     assert 500 <= advised(capvis.estimate(120, 20, seed=1)) <= 600
 
 
-def assert_seldom_wrong_in_silence(settings, count):
-    """At most one in ten, to within 2.5 standard errors."""
-    assert tally(settings, count).silent <= 0.1 + 2.5 * math.sqrt(0.1 * 0.9 / count)
+def assert_seldom_misses_unwarned(settings, count):
+    """Check that at most one interval in ten does, to within 2.5 standard errors."""
+    assert measure_coverage(settings, count).missed_unwarned <= 0.1 + 2.5 * math.sqrt(
+        0.1 * 0.9 / count
+    )
 
 
 @pytest.mark.parametrize(
@@ -87,7 +89,7 @@ def assert_seldom_wrong_in_silence(settings, count):
         ((8, 8), "1.0,00/1./.0,..1/10./11.,.01/.../10.,.11/0.1/..1,1./../11/01", "adapted", 100),
         # Among dead ends the twist can settle on the wrong kind of lattice, with even weights.
         ((8, 19), ".1/0.,0./.1/0.,10./..0/.0.", "twisted", 10),
-        # The twist is perfect but for patterns that its pilot never met.
+        # The twist is perfect except for patterns that its pilot never met.
         ((15, 4), "1/0,...1/1...", "twisted", 10),
         ((5, 15), "0/./1,.1/1./10,1./10/00,.0./011/..0,0../1../..1", "twisted", 10),
         # Most estimates meet the pattern a few times, or never.
@@ -95,18 +97,19 @@ def assert_seldom_wrong_in_silence(settings, count):
     ],
     ids=str,
 )
-def test_each_hazard_is_warned_of_or_covered(size, patterns, method, particles):
+def test_each_hard_case_is_warned_of_or_covered(size, patterns, method, particles):
     settings = Settings(size, f"forbid:{patterns}", particles=particles, method=method)
-    assert_seldom_wrong_in_silence(settings, 100)
+    assert_seldom_misses_unwarned(settings, 100)
 
 
 @pytest.mark.parametrize("method", ["adapted", "twisted", "bootstrap"])
-def test_on_random_patterns_few_misses_are_silent_and_few_good_runs_warn(channels, method):
+def test_on_random_patterns_few_misses_are_unwarned_and_few_good_runs_warn(channels, method):
     found = [
-        tally(Settings(**vars(lattice), particles=100, method=method), 20) for lattice in channels
+        measure_coverage(Settings(**vars(lattice), particles=100, method=method), 20)
+        for lattice in channels
     ]
-    assert np.mean([each.silent for each in found]) <= 0.1
-    assert max(each.silent for each in found) <= 0.1 + 2.5 * math.sqrt(0.1 * 0.9 / 20)
+    assert np.mean([each.missed_unwarned for each in found]) <= 0.1
+    assert max(each.missed_unwarned for each in found) <= 0.1 + 2.5 * math.sqrt(0.1 * 0.9 / 20)
     good = [each.warned for each in found if each.good]
     assert len(good) >= 3 and np.mean(good) <= 0.25
 
@@ -114,8 +117,8 @@ def test_on_random_patterns_few_misses_are_silent_and_few_good_runs_warn(channel
 def test_the_error_bar_is_never_much_under_what_the_weights_show():
     """Ten runs that agree by luck. Their weights show a variance of 0.04 each."""
     runs = [Outcome(number, 30 + number * 1e-6, 0.04, None, 0.0) for number in range(10)]
-    strict, familiar = (
+    strict, calibrated = (
         summarise(Settings((6, 6), name, method="twisted"), runs).stderr * 36 * math.log(2)
         for name in ("no-101", "hard-square")
     )
-    assert strict == pytest.approx(0.85 * math.sqrt(0.04 / 10)) and familiar < 1e-6
+    assert strict == pytest.approx(0.85 * math.sqrt(0.04 / 10)) and calibrated < 1e-6

@@ -14,6 +14,7 @@ def _interrupted(*_: object) -> NoReturn:
 
 
 def main() -> None:
+    """Run the command line, with Ctrl-C handled from before the slow imports."""
     signal.signal(signal.SIGINT, _interrupted)
     for stream in sys.stdout, sys.stderr:
         if hasattr(stream, "reconfigure"):

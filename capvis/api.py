@@ -50,7 +50,7 @@ def estimate(
     particles : int, default 1000
         N, the particles in each run: 1 to 10 million. For the tree sampler, its sweeps.
     width : int, default 1
-        W, the columns added at each step: 1 to 8. Wider strips cost more and err less.
+        W, the columns added at each step: 1 to 8. Wider strips cost more and have less error.
     runs : int, default 10
         Independent runs: 1 to 100,000. One run gives no error bar.
     seed : int, optional
@@ -60,7 +60,7 @@ def estimate(
         and is usually far more accurate. "bootstrap" draws blindly and drops what does not fit.
         "tree" is a Gibbs sampler with no particles, for comparison.
     resampling : {"multinomial", "stratified", "systematic", "residual"}, default "multinomial"
-        How the particles that go on are picked by weight.
+        The resampling scheme.
     ess_threshold : float, default 1.0
         Resample only when the effective sample size is under this share of N. 1 always
         resamples, and 0 never does.
@@ -220,8 +220,9 @@ def reference(
     Returns
     -------
     Reference
-        With `capacity`, a bound on its `error`, and Z as the integer `count` where that is known.
-        Where the truth is out of reach, `capacity` is None and `warnings` says why.
+        With `capacity`, its `error`, and Z as the integer `count` where that is known. The error
+        is 0 for an exact count. After a contraction or an extrapolation it is an estimate, not a
+        bound. Where the truth is out of reach, `capacity` is None and `warnings` says why.
 
     Raises
     ------
@@ -250,7 +251,7 @@ def capacity(
     """Estimate the capacity of the infinite lattice, with an error bar.
 
     Cells at an edge have fewer neighbours, so a finite lattice carries more bits per cell than an
-    endless one. This samples rectangles of several sizes, and combines them so that the edges
+    infinite one. This samples rectangles of several sizes, and combines them so that the edges
     cancel. The error covers both the sampling and what is left of the finite sizes.
 
     Parameters

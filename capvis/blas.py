@@ -19,6 +19,7 @@ _controller = cache(ThreadpoolController)
 
 @contextmanager
 def one_thread() -> Iterator[None]:
+    """Limit BLAS to one thread within the block. Blocks may nest, or overlap across threads."""
     # The limit is process-wide, so only the last user to leave may lift it.
     global _users
     with _lock:

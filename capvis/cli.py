@@ -1,6 +1,7 @@
 """The command line. Values arrive as text, and go through the same checks as the API's.
 
-Commands import their studies when they run, so that `--help` does not wait for numba.
+Commands import their studies when they run, so that neither `--help` nor an error in a setting
+waits for numba.
 """
 
 import json
@@ -9,7 +10,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import MISSING, fields, replace
 from pathlib import Path
-from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -41,7 +41,7 @@ _SWEEP_AXES = tuple(field.name for field in fields(Settings) if field.name not i
 
 
 class _SettingOption(click.Option):
-    """Takes `--snr_db`, as Python spells it, but lists only `--snr-db`. Wraps no default."""
+    """An option that accepts `--snr_db` but lists only `--snr-db`, with its default unwrapped."""
 
     def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
         flags, text = super().get_help_record(ctx) or ("", "")
@@ -70,7 +70,7 @@ def _option(name: str, setting: Setting, default: Any = None, multiple: bool = F
 def _options(
     kind: type, multiple: tuple[str, ...] = (), without: tuple[str, ...] = (), **defaults: Any
 ) -> Callable:
-    """A flag for each field of this kind of settings."""
+    """Return a decorator that adds a flag for each field of a settings class."""
 
     def decorate(function: Callable) -> Callable:
         for field in reversed(fields(kind)):
@@ -128,25 +128,64 @@ def app(host: str, port: int | None, max_seconds: str | None, no_browser: bool) 
     launch.serve(host, port, max_seconds, open_browser=not no_browser)
 
 
-def _add_study(name: str, kind: type, summary: str) -> None:
-    """A command for `run_NAME` in studies/NAME.py, which prints `NAME_report` or JSON."""
+@commands.command()
+@_options(Settings)
+@_workers_flag
+@_json_flag
+def estimate(as_json: bool, workers: str | None, **given: Any) -> None:
+    """Estimate a lattice's capacity, with an error bar."""
+    settings = Settings(**given)
+    from capvis.output.reports import estimate_report
+    from capvis.studies.estimate import run_estimate
 
-    @commands.command(name, help=summary)
-    @_options(kind)
-    @_workers_flag
-    @_json_flag
-    def run(as_json: bool, workers: str | None, **given: Any) -> None:
-        settings = kind(**given)
-        with _progress(workers) as work:
-            result = resolve_name(f"capvis.studies.{name}:run_{name}")(settings, work)
-        report = to_json if as_json else resolve_name(f"capvis.output.reports:{name}_report")
-        click.echo(report(result))
+    with _progress(workers) as work:
+        result = run_estimate(settings, work)
+    click.echo(to_json(result) if as_json else estimate_report(result))
 
 
-_add_study("estimate", Settings, "Estimate a lattice's capacity, with an error bar.")
-_add_study("capacity", CapacitySettings, "Estimate the capacity of the infinite lattice.")
-_add_study("plan", PlanSettings, "Choose settings for a target error or a time budget.")
-_add_study("rate", RateSettings, "Estimate the information rate through Gaussian noise.")
+@commands.command()
+@_options(CapacitySettings)
+@_workers_flag
+@_json_flag
+def capacity(as_json: bool, workers: str | None, **given: Any) -> None:
+    """Estimate the capacity of the infinite lattice."""
+    settings = CapacitySettings(**given)
+    from capvis.output.reports import capacity_report
+    from capvis.studies.capacity import run_capacity
+
+    with _progress(workers) as work:
+        result = run_capacity(settings, work)
+    click.echo(to_json(result) if as_json else capacity_report(result))
+
+
+@commands.command()
+@_options(PlanSettings)
+@_workers_flag
+@_json_flag
+def plan(as_json: bool, workers: str | None, **given: Any) -> None:
+    """Choose settings for a target error or a time budget."""
+    settings = PlanSettings(**given)
+    from capvis.output.reports import plan_report
+    from capvis.studies.plan import run_plan
+
+    with _progress(workers) as work:
+        result = run_plan(settings, work)
+    click.echo(to_json(result) if as_json else plan_report(result))
+
+
+@commands.command()
+@_options(RateSettings)
+@_workers_flag
+@_json_flag
+def rate(as_json: bool, workers: str | None, **given: Any) -> None:
+    """Estimate the information rate through Gaussian noise."""
+    settings = RateSettings(**given)
+    from capvis.output.reports import rate_report
+    from capvis.studies.rate import run_rate
+
+    with _progress(workers) as work:
+        result = run_rate(settings, work)
+    click.echo(to_json(result) if as_json else rate_report(result))
 
 
 @commands.command()
@@ -167,7 +206,7 @@ def reference(as_json: bool, **given: Any) -> None:
 def watch(out: Path, **given: Any) -> None:
     """Save one run as an animation that plays in any browser."""
     from capvis.player.movie import make_movie
-    from capvis.sweep.ledger import check_destination
+    from capvis.sweep.storage import check_destination
 
     settings, out = Settings(runs=1, **given), out.expanduser()
     check_destination("out", out)
@@ -200,10 +239,10 @@ def sweep(
     workers: str | None,
     **axes: tuple[str, ...],
 ) -> None:
-    """Run every combination of the repeated options. Run it again to carry on."""
+    """Run every combination of the repeated options. Run it again to resume."""
     from capvis.output.reports import sweep_report
     from capvis.sweep import grid
-    from capvis.sweep.ledger import check_destination, open_ledger
+    from capvis.sweep.storage import check_destination, open_sweep_file
 
     # The lattice's constraint and fugacity vary fastest.
     order = sorted(_SWEEP_AXES, key=lambda name: name in ("constraint", "fugacity"))
@@ -213,19 +252,19 @@ def sweep(
         summary = summary.expanduser()
         check_destination("csv", summary, out)
     try:
-        with open_ledger(out) as ledger, _progress(workers) as work:
-            chosen = grid.choose_seed(seed, ledger)
+        with open_sweep_file(out) as sweep_file, _progress(workers) as work:
+            chosen = grid.choose_seed(seed, sweep_file)
             points = [replace(point, seed=chosen) for point in points]
-            for warning in ledger.warnings:
+            for warning in sweep_file.warnings:
                 click.echo(f"Warning: {warning}", err=True)
-            grid.carry_on(points, ledger, work, scheduler)
-        results = grid.estimates(points, ledger)
+            grid.run_missing(points, sweep_file, work, scheduler)
+        results = grid.estimates(points, sweep_file)
         if summary:
             grid.write_summary(summary, results)
     except OSError as error:
         cause = f"cannot write {error.filename or out}: {error.strerror}" if error.errno else error
         raise click.ClickException(
-            f"{cause}. Finished runs are kept, and the same command carries on."
+            f"{cause}. Finished runs are kept, and the same command resumes."
         ) from None
     rows = grid.summary_rows(results)
     click.echo(json.dumps(rows, indent=2) if as_json else sweep_report(results))
@@ -233,7 +272,7 @@ def sweep(
 
 @contextmanager
 def _progress(workers: str | None) -> Iterator["Work"]:
-    """A bar that appears after a second, and only on a terminal."""
+    """Yield a `Work` with a progress bar, which appears after a second and only on a terminal."""
     from capvis.running.work import Work
 
     shape = "{percentage:3.0f}% |{bar}| {elapsed}, {remaining} to go"

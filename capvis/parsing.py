@@ -1,4 +1,7 @@
-"""Turns what people type into checked values, the same way for the API, commands and links."""
+"""Parsers that turn user input into checked values, shared by the API, commands and links.
+
+Each parser is called with a value or its text, and raises `SettingError` if that is not valid.
+"""
 
 import numbers
 import re
@@ -43,6 +46,8 @@ class SettingError(ValueError):
 
 @dataclass(frozen=True)
 class Whole:
+    """A parser for an integer from `low` to `high`. It accepts text such as "20k" or "20,000"."""
+
     name: str
     low: int
     high: int
@@ -57,14 +62,20 @@ class Whole:
             or not self.low <= number <= self.high
             or number != int(number)
         ):
-            raise _refusal(self.name, f"a whole number from {self.low:,} to {self.high:,}", value)
+            raise _setting_error(
+                self.name, f"a whole number from {self.low:,} to {self.high:,}", value
+            )
         if _may_be_rounded(value, number):
-            raise _refusal(self.name, "given in full, as an integer or as digits", value, _ROUNDED)
+            raise _setting_error(
+                self.name, "given in full, as an integer or as digits", value, _ROUNDED
+            )
         return int(number)
 
 
 @dataclass(frozen=True)
 class Real:
+    """A parser for a finite number from `low` to `high`."""
+
     name: str
     low: float
     high: float
@@ -72,30 +83,34 @@ class Real:
     def __call__(self, value: object) -> float:
         number = _number(value)
         if number is None or not self.low <= float(number) <= self.high:
-            raise _refusal(self.name, f"a number from {self.low:g} to {self.high:g}", value)
+            raise _setting_error(self.name, f"a number from {self.low:g} to {self.high:g}", value)
         return float(number) + 0.0  # adding zero turns -0.0 into 0.0
 
 
 @dataclass(frozen=True)
 class Choice:
+    """A parser for one of several names. It ignores case, and reads " " and "_" as "-"."""
+
     name: str
     options: Collection[str]
 
     def __call__(self, value: object) -> str:
-        word = re.sub("[ _]", "-", _tidy(value)) if isinstance(value, str) else None
+        word = re.sub("[ _]", "-", _normalise(value)) if isinstance(value, str) else None
         if word is None or word not in self.options:
-            raise _refusal(self.name, "one of " + ", ".join(self.options), value)
+            raise _setting_error(self.name, "one of " + ", ".join(self.options), value)
         return word
 
 
 @dataclass(frozen=True)
 class Size:
+    """A parser for (rows, columns), from one side, a pair, or text such as "60x40"."""
+
     name: str
     high: int
 
     def __call__(self, value: object) -> tuple[int, int]:
         if isinstance(value, str):
-            sides: list[object] = list(re.split("[x×*]", _tidy(value)))
+            sides: list[object] = list(re.split("[x×*]", _normalise(value)))
         elif isinstance(value, tuple | list) or (isinstance(value, np.ndarray) and value.ndim):
             sides = list(value) if len(value) == 2 else []
         else:
@@ -105,13 +120,13 @@ class Size:
             rows, columns = map(side, sides * 2 if len(sides) == 1 else sides)
         except ValueError:
             wanted = f"a whole number from 1 to {self.high}, or rows and columns such as 60x40"
-            raise _refusal(self.name, wanted, value) from None
+            raise _setting_error(self.name, wanted, value) from None
         return rows, columns
 
 
 @dataclass(frozen=True)
 class Several:
-    """One or more values, as a list or with commas between them."""
+    """A parser for one or more distinct values, given as a list or separated by commas."""
 
     name: str
     each: Callable[[object], Any]
@@ -123,7 +138,7 @@ class Several:
         return list(dict.fromkeys(map(self.each, items)))
 
 
-def _tidy(text: str) -> str:
+def _normalise(text: str) -> str:
     # NFKC turns the no-break and thin spaces of pasted numbers into plain ones.
     return unicodedata.normalize("NFKC", text).strip().lower().replace("−", "-")
 
@@ -138,7 +153,7 @@ def _number(value: object) -> Decimal | None:
         return number if number.is_finite() else None
     if not isinstance(value, str):
         return None
-    text = _tidy(value)
+    text = _normalise(value)
     if grouped := _GROUPED.fullmatch(text):
         text = text.replace(grouped[1], "")
     match = _NUMBER.fullmatch(text)
@@ -148,15 +163,15 @@ def _number(value: object) -> Decimal | None:
 
 
 def _may_be_rounded(value: object, number: Decimal) -> bool:
-    """Whether a neighbouring whole number would have become the same float, or the same text."""
+    """Return whether a neighbouring integer would have given the same float, or the same text."""
     if isinstance(value, numbers.Integral):
         return False
     if isinstance(value, str):  # as pandas or a spreadsheet prints a float: 1.15292E+18
-        return "." in _tidy(value) and abs(number) >= 2**53
+        return "." in _normalise(value) and abs(number) >= 2**53
     return bool(abs(np.spacing(value if isinstance(value, np.floating) else float(number))) > 1)
 
 
-def _refusal(name: str, wanted: str, value: object, reason: str = "") -> SettingError:
+def _setting_error(name: str, wanted: str, value: object, reason: str = "") -> SettingError:
     # Python refuses to print an integer of thousands of digits.
     shown = f"{Decimal(value):.3g}" if isinstance(value, int) and abs(value) > 1e40 else repr(value)
     if len(shown) > 60:

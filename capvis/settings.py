@@ -1,4 +1,4 @@
-"""What was asked for: parsed and checked once, then frozen.
+"""The settings of each kind of job, which are parsed and checked once, then frozen.
 
 A setting is declared once, as a field with a `Setting` beside its type. Its flag, its name in a
 link, its key in JSON and its column in a sweep file all follow from that.
@@ -25,6 +25,8 @@ SizeLike = int | str | tuple[int, int]
 
 @dataclass(frozen=True)
 class Setting:
+    """The declaration of one setting: its parser, and how pages and commands name it."""
+
     parse: Callable[[object], Any]
     # Beside its control on a page, and beside its flag in `--help`.
     label: str
@@ -34,12 +36,12 @@ class Setting:
 
 
 def new_seed() -> int:
-    """Short enough to read out to a class."""
+    """Return a random seed that is short enough to read out to a class."""
     return secrets.randbelow(1_000_000_000)
 
 
 def parse_fields(settings: Any) -> None:
-    """Replaces each field of a frozen dataclass by its checked value. No seed draws one."""
+    """Replace each field of a frozen dataclass by its parsed value. A seed of None is drawn."""
     for field in fields(settings):
         value = getattr(settings, field.name)
         if field.name == "seed" and value is None:
@@ -50,7 +52,7 @@ def parse_fields(settings: Any) -> None:
 
 @dataclass(frozen=True)
 class Lattice:
-    """The thing to be counted."""
+    """The lattice whose valid fillings are counted: its size, constraint and fugacity."""
 
     size: Annotated[
         tuple[int, int],
@@ -81,18 +83,22 @@ class Lattice:
 
     @property
     def rows(self) -> int:
+        """The number of rows."""
         return self.size[0]
 
     @property
     def columns(self) -> int:
+        """The number of columns."""
         return self.size[1]
 
     @property
     def cells(self) -> int:
+        """The number of cells."""
         return self.rows * self.columns
 
     @property
     def lattice(self) -> "Lattice":
+        """The lattice alone, without the other settings of a subclass."""
         return Lattice(self.size, self.constraint, self.fugacity)
 
 
@@ -163,20 +169,22 @@ class Settings(Lattice):
 
     @property
     def traits(self) -> Method:
-        """The method's row."""
+        """The properties of the chosen method."""
         return METHODS[self.method]
 
     @property
     def strip_width(self) -> int:
+        """The width of the first strip: W, or the number of columns if that is smaller."""
         return min(self.width, self.columns)
 
     @property
     def steps(self) -> int:
+        """The number of strips that cover the lattice."""
         return -(-self.columns // self.width)
 
     @property
     def strip_ends(self) -> list[int]:
-        """How many columns stand after each step."""
+        """The number of columns that have been filled after each step."""
         return [min((step + 1) * self.width, self.columns) for step in range(self.steps)]
 
 
@@ -242,7 +250,7 @@ class RateSettings:
 
     @property
     def sampling(self) -> Settings:
-        """How each output is weighed."""
+        """The settings of the SMC run that estimates each output's probability."""
         return Settings(
             self.size, self.constraint, particles=self.particles, seed=self.seed, method="twisted"
         )
@@ -250,7 +258,7 @@ class RateSettings:
 
 @dataclass(frozen=True)
 class CapacitySettings:
-    """An infinite lattice, and how hard to sample the finite ones that lead to it."""
+    """An infinite lattice, and the N and seed for sampling the finite ones that lead to it."""
 
     constraint: str = "hard-square"
     fugacity: float = 1.0

@@ -24,7 +24,7 @@ TOUCH = {
 
 @cache
 def lattices_without(size, patterns):
-    """Every lattice in which none of these patterns, each written like "1./01", lies whole."""
+    """Return every lattice that contains none of these patterns, each written like "1./01"."""
     rows, columns = size
     found = np.zeros((1, *size), np.uint8)
     for cell in np.ndindex(size):
@@ -48,7 +48,7 @@ def lattices_without(size, patterns):
 
 @cache
 def all_lattices(size, constraint="hard-square"):
-    """Every valid lattice, as (count, rows, columns)."""
+    """Return every valid lattice, in an array of shape (count, rows, columns)."""
     found = np.zeros((1, *size), np.uint8)
     for row, column in np.ndindex(size):
         near = [cell for cell in np.ndindex(size) if _touch(constraint, cell, (row, column))]
@@ -63,20 +63,21 @@ def _touch(constraint, first, second):
 
 
 def is_valid(lattice, constraint="hard-square"):
+    """Return whether no two 1s of the lattice touch, as the constraint defines touching."""
     ones = {tuple(cell) for cell in np.argwhere(lattice).tolist()}
     steps = [(d, r) for d in range(-3, 4) for r in range(-3, 4) if TOUCH[constraint](d, r)]
     return not any((row + d, column + r) in ones for row, column in ones for d, r in steps)
 
 
 def assert_mean(values, expected, standard_errors=4.5):
-    """4.5 standard errors: one check in 150,000 fails by chance."""
+    """Assert that the mean is as expected. At 4.5 standard errors, one check in 150,000 fails."""
     values = np.asarray(values, float)
     slack = standard_errors * values.std(axis=0, ddof=1) / np.sqrt(len(values))
     np.testing.assert_array_less(np.abs(values.mean(axis=0) - expected), slack + 1e-11)
 
 
 def assert_distributed(samples, lattices, weights=None):
-    """A chi-square test of independent samples against the weights of all the lattices."""
+    """Assert by a chi-square test that independent samples follow the lattices' weights."""
     places = {lattice.tobytes(): place for place, lattice in enumerate(lattices)}
     counts = np.bincount([places[each.tobytes()] for each in samples], minlength=len(lattices))
     expected = None if weights is None else weights / weights.sum() * len(samples)
@@ -84,6 +85,7 @@ def assert_distributed(samples, lattices, weights=None):
 
 
 def run_command(*words, **options):
+    """Run the `capvis` command in a new process, and return the completed process."""
     return subprocess.run(
         [*CAPVIS, *map(str, words)], capture_output=True, encoding="utf-8", timeout=120, **options
     )

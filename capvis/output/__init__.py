@@ -1,1 +1,1 @@
-"""Results as JSON, text, CSV and .npz."""
+"""Results in the forms that leave the program: JSON, terminal reports and .npz archives."""

@@ -16,7 +16,10 @@ _SAFE_INTEGER = 2**53 - 1
 
 
 def plain(value: Any) -> Any:
-    """Integers that a double would round become strings, and NaN and infinities become null."""
+    """Convert a value to types that strict JSON can hold, leaving out private fields.
+
+    Integers that a double would round become strings, and NaN and infinities become None.
+    """
     if is_dataclass(value):
         public = (field.name for field in fields(value) if not field.name.startswith("_"))
         return {name: plain(getattr(value, name)) for name in public}
@@ -32,19 +35,21 @@ def plain(value: Any) -> Any:
 
 
 def stamped(record: dict[str, Any]) -> dict[str, Any]:
+    """Return a record with the format's version and capvis's version in front."""
     return {"format_version": FORMAT_VERSION, "capvis_version": __version__, **record}
 
 
 def to_json(result: Any) -> str:
+    """Return a result as strict JSON text."""
     record = stamped(plain(result))
-    # Always a string, so that its type does not hang on its size.
+    # Always a string, so that its type does not depend on its size.
     if record.get("count") is not None:
         record["count"] = str(record["count"])
     return json.dumps(record, indent=2, allow_nan=False)
 
 
 def arguments(settings: Any) -> dict[str, Any]:
-    """The settings under their API names, without the rarer ones that are at their defaults."""
+    """Return settings as API keyword arguments, leaving out the rarer ones at their defaults."""
     always = ("size", "particles", "seed")
     given = {
         field.name: getattr(settings, field.name)
@@ -57,6 +62,7 @@ def arguments(settings: Any) -> dict[str, Any]:
 
 
 def python_call(function: str, given: dict[str, Any]) -> str:
+    """Return the Python source that calls a capvis function with these arguments."""
     words = []
     for name, value in given.items():
         written = json.dumps(value) if isinstance(value, str) else repr(value)
@@ -65,6 +71,7 @@ def python_call(function: str, given: dict[str, Any]) -> str:
 
 
 def command(name: str, given: dict[str, Any]) -> str:
+    """Return the shell command that runs a capvis subcommand with these arguments."""
     words = ["capvis", name]
     for key, value in given.items():
         letter = SETTINGS[key].letter

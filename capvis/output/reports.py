@@ -12,15 +12,17 @@ from capvis.truth.reference import Reference
 
 
 def estimate_report(result: Estimate) -> str:
+    """Return an estimate as text, with the command that repeats it."""
     return report(result, {"Repeat with": command("estimate", arguments(result.settings))})
 
 
 def reference_report(result: Reference) -> str:
-    """With every digit of the count, however many."""
+    """Return a true value as text, with every digit of an exact count."""
     return report(result, {"Z": str(result.count)} if result.count else {})
 
 
 def plan_report(result: Plan) -> str:
+    """Return a plan as text, with the command that carries it out."""
     settings = recommended_settings(result)
     return report(
         result, {"Run it with": command("estimate", arguments(settings))} if settings else {}
@@ -28,14 +30,17 @@ def plan_report(result: Plan) -> str:
 
 
 def rate_report(result: Rate) -> str:
+    """Return an information rate as text, with the command that repeats it."""
     return report(result, {"Repeat with": command("rate", arguments(result.settings))})
 
 
 def capacity_report(result: Capacity) -> str:
+    """Return the infinite lattice's capacity as text, with the command that repeats it."""
     return report(result, {"Repeat with": command("capacity", arguments(result.settings))})
 
 
 def sweep_report(results: list[Estimate]) -> str:
+    """Return a sweep's estimates as text, with a line for each and for each warning."""
     names = []
     for result in results:
         given = arguments(result.settings)

@@ -1,12 +1,12 @@
 """The capacity of the infinite lattice, from finite ones.
 
-Away from a phase transition, log Z = C·rows·columns + b·rows + b'·columns + c, but for terms that
-die out as the lattice grows. So for two sides m < n, the edges and corners cancel from
+Away from a phase transition, log Z = C·rows·columns + b·rows + b'·columns + c, up to terms that
+vanish as the lattice grows. So for two sides m < n, the edges and corners cancel from
 
     log Z(n, n) - log Z(n, m) - log Z(m, n) + log Z(m, m) = C·(n - m)².
 
 That is measured at three scales, each twice the last. The largest gives the answer, and the way
-that the answer moves from scale to scale shows how much of the dying terms is left in it.
+that the answer changes from scale to scale shows how much of the vanishing terms is left in it.
 """
 
 import math
@@ -30,6 +30,8 @@ from capvis.truth.reference import impossible_size
 
 
 class Scale(NamedTuple):
+    """The two sides whose four rectangles give one estimate of C, and the runs for each."""
+
     short: int
     long: int
     runs: int
@@ -38,8 +40,8 @@ class Scale(NamedTuple):
 # Every side is a multiple of 6, so that patterns of period 2 or 3 meet all the edges alike.
 SCALES = (Scale(6, 24, runs=16), Scale(12, 48, runs=16), Scale(24, 96, runs=8))
 SQUARES = tuple(sorted({side for scale in SCALES for side in (scale.short, scale.long)}))
-# At a phase transition each move is a quarter of the one before, and at zero capacity up to a half.
-_SETTLING = 0.2
+# At a phase transition each change is a quarter of the previous one; at zero capacity, up to half.
+_CONVERGENCE_RATIO = 0.2
 ROUNDING = 1e-14
 
 
@@ -62,7 +64,7 @@ class Capacity(Result):
     seconds : float
         Wall time.
     warnings : tuple of str
-        Any reasons to doubt the result. Empty when all is well.
+        Any reasons not to trust the result. Empty when all is well.
     """
 
     settings: CapacitySettings
@@ -90,8 +92,8 @@ class Capacity(Result):
         }
 
 
-class Reading(NamedTuple):
-    """C as one scale gives it."""
+class ScaleEstimate(NamedTuple):
+    """The estimate of C from the four rectangles of one scale."""
 
     value: float
     stderr: float
@@ -99,37 +101,40 @@ class Reading(NamedTuple):
 
 
 def is_final(result: Capacity) -> bool:
-    """False for the answers on the way, which only a page sees."""
+    """Return whether this is the last result of `refine_capacity`, not an intermediate one."""
     return result._final
 
 
 def capacity_seconds(settings: CapacitySettings, workers: int) -> float:
+    """Return the predicted wall time of `run_capacity`."""
     return sum(predict_seconds(each, workers) for each in all_rectangles(settings))
 
 
 def all_rectangles(settings: CapacitySettings) -> list[Settings]:
+    """Return the settings for every finite lattice that is sampled, scale by scale."""
     return [each for scale in SCALES for each in _rectangles(settings, scale)]
 
 
 def run_capacity(settings: CapacitySettings, work: Work) -> Capacity:
+    """Estimate the capacity of the infinite lattice, using all the scales."""
     *_, last = refine_capacity(settings, work)
     return last
 
 
 def refine_capacity(settings: CapacitySettings, work: Work) -> Iterator[Capacity]:
-    """The answer after each scale. It has an error from the second on."""
+    """Yield the result after each scale. From the second on, it has an error."""
     start = time.perf_counter()
-    readings: list[Reading] = []
+    by_scale: list[ScaleEstimate] = []
     squares: dict[int, float] = {}
 
-    def so_far(*warnings: Diagnosis, final: bool = True) -> Capacity:
+    def current_result(*warnings: Diagnosis, final: bool = True) -> Capacity:
         by_size = tuple(sorted(squares.items()))
-        result = summarise(settings, readings, by_size, time.perf_counter() - start, warnings)
+        result = summarise(settings, by_scale, by_size, time.perf_counter() - start, warnings)
         return replace(result, _final=final)
 
     largest = Lattice((SCALES[-1].long,) * 2, settings.constraint)
     if size := work.call(lambda: impossible_size(largest)):
-        yield so_far(Diagnosis(causes.NoLargeLattice(size)))
+        yield current_result(Diagnosis(causes.NoLargeLattice(size)))
         return
     for each in all_rectangles(settings):
         check_limits(each)
@@ -140,13 +145,13 @@ def refine_capacity(settings: CapacitySettings, work: Work) -> Iterator[Capacity
         for each in _rectangles(settings, scale):
             estimates.append(estimate := run_estimate(each, work))
             if estimate.capacity is None:
-                yield so_far(
-                    Diagnosis(causes.DiedAtSize(each.size, each.particles, bool(readings)))
+                yield current_result(
+                    Diagnosis(causes.DiedAtSize(each.size, each.particles, bool(by_scale)))
                 )
                 return
             if each.rows == each.columns:
                 squares.setdefault(each.rows, estimate.capacity)
-        readings.append(_read(estimates, scale))
+        by_scale.append(_combine_rectangles(estimates, scale))
         # Of the lattices with a warning, the largest asks for the most particles.
         if warned := next((each for each in reversed(estimates) if each.warnings), None):
             context = f"On the {formatting.dimensions(warned.settings.size)} lattice"
@@ -155,11 +160,11 @@ def refine_capacity(settings: CapacitySettings, work: Work) -> Iterator[Capacity
                 replace(each.without_alternative(), context=context)
                 for each in diagnoses_of(warned)
             ]
-        yield so_far(*latest_warnings, final=scale == SCALES[-1])
+        yield current_result(*latest_warnings, final=scale == SCALES[-1])
 
 
 def _rectangles(settings: CapacitySettings, scale: Scale) -> list[Settings]:
-    """Each has a seed of its own, so that their errors are independent."""
+    """Return a scale's four rectangles, each with its own seed so that errors are independent."""
     short, long = scale.short, scale.long
     return [
         Settings(
@@ -175,48 +180,52 @@ def _rectangles(settings: CapacitySettings, scale: Scale) -> list[Settings]:
     ]
 
 
-def _read(estimates: list[Estimate], scale: Scale) -> Reading:
+def _combine_rectangles(estimates: list[Estimate], scale: Scale) -> ScaleEstimate:
+    """Combine a scale's four estimates so that the edge and corner terms cancel."""
     values, stderrs = np.array([(each.capacity, each.stderr) for each in estimates]).T
     cells = np.array([each.settings.cells for each in estimates])
     weights = np.array([1, -1, -1, 1]) * cells / (scale.long - scale.short) ** 2
-    return Reading(float(weights @ values), math.hypot(*weights * stderrs), scale.runs)
+    return ScaleEstimate(float(weights @ values), math.hypot(*weights * stderrs), scale.runs)
 
 
-def judge(readings: Sequence[Reading]) -> tuple[float, bool]:
-    """The last reading's error at 95%, and whether the readings settle. It takes two or more."""
-    *earlier, before, last = readings
+def error_and_convergence(by_scale: Sequence[ScaleEstimate]) -> tuple[float, bool]:
+    """Return the last scale's 95% error, and whether the scales converge. It needs two or more."""
+    *earlier, before, last = by_scale
     sampling = half_width(last.stderr, last.runs)
-    move = abs(last.value - before.value)
+    change = abs(last.value - before.value)
     noise = math.hypot(last.stderr, before.stderr) + ROUNDING
     previous = abs(before.value - earlier[-1].value) if earlier else 0.0
-    # If each move is `ratio` of the one before, those still to come add up to ratio / (1 - ratio)
-    # of this one. Take three times that, and never under an eighth: a slow term can hide behind a
-    # quick one. A move as small as the noise cannot be seen at all, so the noise counts too.
-    ratio = move / max(previous, 2 * move, ROUNDING)
-    to_come = max(move - 2 * noise, 0.0) * max(3 * ratio / (1 - ratio), 1 / 8)
-    return math.hypot(sampling, noise) + to_come, ratio <= _SETTLING or move <= 3 * noise
+    # If each change is `ratio` of the one before, those still to come add up to ratio / (1 - ratio)
+    # of this one. Take three times that, and never under an eighth: a slow term can be masked by
+    # a fast one. A change as small as the noise cannot be seen at all, so the noise counts too.
+    ratio = change / max(previous, 2 * change, ROUNDING)
+    remaining = max(change - 2 * noise, 0.0) * max(3 * ratio / (1 - ratio), 1 / 8)
+    return math.hypot(
+        sampling, noise
+    ) + remaining, ratio <= _CONVERGENCE_RATIO or change <= 3 * noise
 
 
 def summarise(
     settings: CapacitySettings,
-    readings: Sequence[Reading] = (),
+    by_scale: Sequence[ScaleEstimate] = (),
     by_size: tuple[tuple[int, float], ...] = (),
     seconds: float = 0.0,
     warnings: tuple[Diagnosis, ...] = (),
 ) -> Capacity:
+    """Build the result from the scales so far, adding any warnings about their convergence."""
     # At least one lattice is valid, and at most all of them.
     least, most = math.log2(min(1, settings.fugacity)), math.log2(1 + settings.fugacity)
     capacity = error = interval = None
-    if readings:
-        capacity = min(max(readings[-1].value, least), most)
-    if capacity is not None and len(readings) > 1:
-        error, settles = judge(readings)
+    if by_scale:
+        capacity = min(max(by_scale[-1].value, least), most)
+    if capacity is not None and len(by_scale) > 1:
+        error, converges = error_and_convergence(by_scale)
         interval = max(capacity - error, least), min(capacity + error, most)
-        if len(readings) == len(SCALES) and not settles:
+        if len(by_scale) == len(SCALES) and not converges:
             sides = tuple(scale.long for scale in SCALES)
-            values = tuple(each.value for each in readings)
+            values = tuple(each.value for each in by_scale)
             warnings += (Diagnosis(causes.SizesNotConverged(sides, values, error)),)
-        if len(readings) == len(SCALES) and settings.fugacity == 1 and interval[0] == 0:
+        if len(by_scale) == len(SCALES) and settings.fugacity == 1 and interval[0] == 0:
             warnings += (Diagnosis(causes.CapacityMayBeZero()),)
     result = Capacity(
         settings=settings,

@@ -1,4 +1,4 @@
-"""From a pilot's profiles to a verdict on settings that someone else chose."""
+"""Checks settings that a user chose against the profiles from a pilot."""
 
 import math
 from dataclasses import replace
@@ -17,17 +17,22 @@ from capvis.text import formatting
 
 
 class Verdict(NamedTuple):
+    """Whether settings give an error bar that can be trusted, with an explanation for the user."""
+
     sound: bool
     text: str
 
 
 def judge(settings: Settings, profiles: list[Profile], workers: int) -> Verdict:
-    """Is N enough, and is this W worth its cost? `profiles` must include the settings' method."""
+    """Return whether N is large enough, and say if another W would be much faster.
+
+    `profiles` must include the settings' own method.
+    """
     check_limits(settings)
-    own = {
+    by_width = {
         each.settings.width: each for each in profiles if each.settings.method == settings.method
     }
-    profile = own[settings.strip_width]
+    profile = by_width[settings.strip_width]
     time = formatting.duration(predict_seconds(settings, workers))
     if any(each.nothing_valid for each in profiles):
         return Verdict(False, str(causes.NoValidLattice()))
@@ -41,13 +46,13 @@ def judge(settings: Settings, profiles: list[Profile], workers: int) -> Verdict:
     runs = formatting.plural(settings.runs, "run")
     text = f"N is enough: expect a standard error of about {error} from {runs}, in {time}."
 
-    def price(each: Profile) -> float:
+    def cost_for_equal_error(each: Profile) -> float:
         return each.variance * cost_of(replace(each.settings, particles=LANES)).run_seconds()
 
-    best = min(own.values(), key=price)
+    best = min(by_width.values(), key=cost_for_equal_error)
     if best.exact:
         text += f" W = {best.settings.width} would give the exact answer."
-    elif price(profile) > 2 * price(best) > 0:
-        gain = formatting.rounded(price(profile) / price(best))
+    elif cost_for_equal_error(profile) > 2 * cost_for_equal_error(best) > 0:
+        gain = formatting.rounded(cost_for_equal_error(profile) / cost_for_equal_error(best))
         text += f" W = {best.settings.width} would reach the same error about {gain} times sooner."
     return Verdict(True, text)

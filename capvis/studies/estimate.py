@@ -1,4 +1,4 @@
-"""From independent runs to one estimate, with an error bar and any reason to doubt it."""
+"""Combines independent runs into one estimate, with an error bar and any warnings."""
 
 import math
 import time
@@ -49,7 +49,7 @@ class Estimate(Result):
     cpu_seconds : float
         CPU time, summed over the threads.
     warnings : tuple of str
-        Any reasons to doubt the result. Empty when all is well.
+        Any reasons not to trust the result. Empty when all is well.
     """
 
     settings: Settings
@@ -75,7 +75,7 @@ class Estimate(Result):
 
 
 def with_settings(rows: dict[str, str], settings: Settings) -> dict[str, str]:
-    """Printed rows, between one for the lattice and one for the sampler."""
+    """Return printed rows with a row for the lattice before them and one for the sampler after."""
     sampler = (
         f"{settings.method}, W = {settings.width}, N = {settings.particles:,}, "
         f"{formatting.plural(settings.runs, 'run')}, seed {settings.seed}"
@@ -85,7 +85,11 @@ def with_settings(rows: dict[str, str], settings: Settings) -> dict[str, str]:
 
 
 def run_error(estimate: Estimate, truth: float | None) -> float | None:
-    """One run's root mean squared error, or with no truth the runs' spread. None if a run died."""
+    """Return the root mean squared error of a single run's capacity, in bits per cell.
+
+    With no true value, return the runs' standard deviation. Return None if the estimate is exact,
+    if a run died, or if there is neither a true value nor a second run.
+    """
     values = estimate.log2_z / estimate.settings.cells
     if estimate.exact or not np.isfinite(values).all():
         return None
@@ -95,12 +99,14 @@ def run_error(estimate: Estimate, truth: float | None) -> float | None:
 
 
 def outcome_of(timed: TimedRun, settings: Settings) -> Outcome:
+    """Reduce a finished run to the summary that an estimate needs."""
     log2_z = timed.run.log2_z
     died = settings.strip_ends[int(np.argmin(log2_z))] if log2_z[-1] == -np.inf else None
     return Outcome(timed.number, float(log2_z[-1]), timed.run.variance, died, timed.seconds)
 
 
 def run_estimate(settings: Settings, work: Work, prepared: Prepared | None = None) -> Estimate:
+    """Perform the runs and return their estimate. Pass `prepared` to reuse a model."""
     check_limits(settings)
     work.total = work.total or work_in(settings)
     if prepared is None:
@@ -118,6 +124,7 @@ def run_estimate(settings: Settings, work: Work, prepared: Prepared | None = Non
 def summarise(
     settings: Settings, outcomes: Iterable[Outcome], seconds: float = 0.0, set_up: float = 0.0
 ) -> Estimate:
+    """Combine finished runs into an estimate. `set_up` is the seconds spent on the model."""
     runs = sorted(outcomes)
     log2_z = read_only(np.array([run.log2_z for run in runs]))
     exact = why_exact(settings) is not None
@@ -148,21 +155,26 @@ def summarise(
 
 
 def read_only(array: NDArray) -> NDArray:
+    """Make an array read-only, in place, and return it."""
     array.flags.writeable = False
     return array
 
 
 def half_width(stderr: float, samples: int) -> float:
-    """Of Student's 95% interval."""
+    """Return the half-width of Student's 95% interval for the mean of `samples` values."""
     return float(stdtrit(samples - 1, 0.975)) * stderr
 
 
 def log2_mean(log2_values: NDArray, axis: int = 0) -> NDArray:
+    """Return log2 of the mean of values that are given by their log2, without overflow."""
     return np.logaddexp2.reduce(log2_values, axis=axis) - math.log2(log2_values.shape[axis])
 
 
 def _average(log2_z: NDArray, settings: Settings) -> tuple[float, float]:
-    """The mean and its standard error, in bits. SMC averages Ẑ, which is the unbiased quantity."""
+    """Return the runs' combined estimate of log2 Z, and its standard error.
+
+    SMC averages Ẑ, which is the unbiased quantity. The tree sampler averages log2 Ẑ.
+    """
     runs = len(log2_z)
     if not settings.traits.has_particles:
         return float(log2_z.mean()), float(log2_z.std() / math.sqrt(max(1, runs - 1)))

@@ -1,4 +1,4 @@
-"""Short runs that measure how a lattice's error depends on the method and the width."""
+"""Pilot runs, which measure how a lattice's error depends on the method and the strip width."""
 
 import math
 from contextlib import suppress
@@ -27,14 +27,14 @@ from capvis.running.work import Work
 from capvis.settings import MAX_WIDTH, Lattice, Settings
 from capvis.studies.estimate import outcome_of
 
-_GLANCE_ROWS = 24
-_GLANCE_STEPS = 6
-_GLANCE_PARTICLES = 512
-# Seconds for all the closer looks together, and the runs that make a spread worth measuring.
+_SCREENING_ROWS = 24
+_SCREENING_STEPS = 6
+_SCREENING_PARTICLES = 512
+# Seconds for all the full-height measurements, and the range of runs that each may use.
 _MEASURING_SECONDS = 1.2
-_FEWEST_RUNS = 40
-_MOST_RUNS = 400
-_HOPELESS = 1e30
+_MIN_RUNS = 40
+_MAX_RUNS = 400
+_MAX_VARIANCE = 1e30
 # The variance of ln Ẑ to measure at: low enough that it falls as 1 / N.
 _MEASURED_VARIANCE = 0.15
 # Room for the pilot's own error, in the N that a plan recommends.
@@ -43,7 +43,7 @@ _PILOT_MARGIN = 2
 
 @dataclass(frozen=True)
 class Profile:
-    """N × the variance of ln Ẑ: as the runs spread, and as the weights inside a run show it.
+    """N × the variance of ln Ẑ for one method and width, from the runs' spread and their weights.
 
     Both are infinite if every particle of the pilot died.
     """
@@ -58,35 +58,39 @@ class Profile:
 
     @property
     def exact(self) -> bool:
+        """Whether these settings have no sampling error."""
         return why_exact(self.settings) is not None
 
     def stderr(self, particles: int, runs: int) -> float:
+        """Return the predicted standard error of the capacity, in bits per cell."""
         total = particles * runs
-        return max(math.sqrt(self.variance / total), self._unseen / total) / self._scale
+        return max(math.sqrt(self.variance / total), self._rare_event_error / total) / self._scale
 
     def particles_for(self, stderr: float) -> float:
-        """Over all runs. It inverts `stderr`."""
+        """Return the N × runs that reaches this standard error. It is the inverse of `stderr`."""
         error = stderr * self._scale
-        return max(self.variance / error**2, self._unseen / error)
+        return max(self.variance / error**2, self._rare_event_error / error)
 
     @property
-    def _unseen(self) -> float:
+    def _rare_event_error(self) -> float:
         return 0.0 if self.exact else rare_event_error(self.settings)
 
     @property
     def _scale(self) -> float:
-        """From bits per cell to ln Z."""
+        """The factor that converts bits per cell to ln Z."""
         return LN2 * self.settings.cells
 
     def variance_at(self, particles: int) -> Variance:
+        """Return the predicted variance of ln Ẑ for one run with this many particles."""
         return Variance(self.weight_variance / particles, self.variance / particles)
 
-    def trusts(self, particles: int, runs: int) -> bool:
+    def is_reliable(self, particles: int, runs: int) -> bool:
+        """Return whether an estimate with this N and number of runs should have no warning."""
         settings = replace(self.settings, particles=particles, runs=runs)
         return self.exact or not diagnose_variance(settings, self.variance_at(particles))
 
-    def fewest_particles(self, runs: int) -> float:
-        """That are safe to recommend."""
+    def safe_particles(self, runs: int) -> float:
+        """Return the smallest N that is safe to recommend."""
         if self.exact:
             return 1
         settings = replace(self.settings, particles=1, runs=runs)
@@ -95,44 +99,48 @@ class Profile:
 
 
 def survey(lattice: Lattice, methods: tuple[str, ...], seed: int, work: Work) -> list[Profile]:
-    """A glance at every width, then a closer look at the ones that could be recommended."""
+    """Return a profile for each of these methods at every strip width that it can use.
+
+    Every width is screened on a small lattice. The narrowest and the most promising are then
+    measured at full height.
+    """
     candidates = [each for method in methods for each in _candidates(lattice, method, seed)]
     for method in methods:
         work.call(partial(compile_kernels, method))
-    glances = {found.settings: found for found in work.map(lambda s: _glance(s, work), candidates)}
+    screened = {found.settings: found for found in work.map(lambda s: _screen(s, work), candidates)}
     work.report(0.4)
     profiles = []
     for done, method in enumerate(methods, start=1):
-        own = [glances[each] for each in candidates if each.method == method]
+        own = [screened[each] for each in candidates if each.method == method]
         best = min(own, key=lambda each: each.variance * cost_of(each.settings).run_seconds())
         promising = [best] if best is own[0] else [own[0], best]
         seconds = _MEASURING_SECONDS / len(methods) / len(promising)
-        looks = [(each, _measure(each, seconds, work)) for each in promising]
-        profiles += [_corrected(each, looks) for each in own]
+        measurements = [(each, _measure(each, seconds, work)) for each in promising]
+        profiles += [_corrected(each, measurements) for each in own]
         work.report(0.4 + 0.6 * done / len(methods))
     return profiles
 
 
-def _corrected(glance: Profile, looks: list[tuple[Profile, Profile]]) -> Profile:
-    """A glance is taken to be as far out as those at the nearest widths that had a closer look."""
-    for before, after in looks:
-        if before is glance:
+def _corrected(rough: Profile, measurements: list[tuple[Profile, Profile]]) -> Profile:
+    """Correct a screening profile by how far off screening was at the nearest measured widths."""
+    for before, after in measurements:
+        if before is rough:
             return after
-    known = [pair for pair in looks if all(0 < each.variance < math.inf for each in pair)]
-    if glance.exact or not known:
-        dead = not glance.exact and any(after.variance == math.inf for _, after in looks)
-        return replace(glance, variance=math.inf, weight_variance=math.inf) if dead else glance
+    known = [pair for pair in measurements if all(0 < each.variance < math.inf for each in pair)]
+    if rough.exact or not known:
+        dead = not rough.exact and any(after.variance == math.inf for _, after in measurements)
+        return replace(rough, variance=math.inf, weight_variance=math.inf) if dead else rough
 
     def scaled(name: str) -> float:
         widths = [before.settings.width for before, _ in known]
         ratios = [getattr(after, name) / before.variance for before, after in known]
-        return glance.variance * float(np.interp(glance.settings.width, widths, ratios))
+        return rough.variance * float(np.interp(rough.settings.width, widths, ratios))
 
-    return replace(glance, variance=scaled("variance"), weight_variance=scaled("weight_variance"))
+    return replace(rough, variance=scaled("variance"), weight_variance=scaled("weight_variance"))
 
 
 def _candidates(lattice: Lattice, method: str, seed: int) -> list[Settings]:
-    """Every width that the method can use. Raises the method's own refusal if there is none."""
+    """Return settings for every width that the method can use, or raise `SettingError` if none."""
     both_sides = not METHODS[method].has_particles
     most = widest(lattice.constraint, min(MAX_WIDTH, lattice.columns), both_sides)
     found = [Settings(**vars(lattice), width=most, runs=1, seed=seed, method=method)]
@@ -142,15 +150,16 @@ def _candidates(lattice: Lattice, method: str, seed: int) -> list[Settings]:
     return found
 
 
-def _glance(settings: Settings, work: Work) -> Profile:
+def _screen(settings: Settings, work: Work) -> Profile:
+    """Return a rough profile, scaled up from one run on a small lattice."""
     if why_exact(settings):
         died = _one_run(replace(settings, particles=1, method="adapted"), work).died_in_column
         return Profile(settings, 0.0, 0.0, measured=True, nothing_valid=bool(died))
     # Wide strips cost the most and change the least from step to step, so they get the least.
-    steps = max(2, _GLANCE_STEPS - settings.width // 2)
-    rows = _GLANCE_ROWS if settings.width <= 4 else _GLANCE_ROWS // 2
+    steps = max(2, _SCREENING_STEPS - settings.width // 2)
+    rows = _SCREENING_ROWS if settings.width <= 4 else _SCREENING_ROWS // 2
     size = min(settings.rows, rows), min(settings.columns, steps * settings.width)
-    particles = _GLANCE_PARTICLES * (8 if settings.traits.blind else 1)
+    particles = _SCREENING_PARTICLES * (8 if settings.traits.blind else 1)
     small = replace(settings, size=size, particles=particles)
     outcome = _one_run(small, work)
     variance = _scale_up(
@@ -167,7 +176,10 @@ def _one_run(settings: Settings, work: Work) -> Outcome:
 
 
 def _scale_up(variance: float, small: Settings, full: Settings) -> float:
-    """Log weights add up over rows, and SMC's variance over steps. A tree sweep is one step."""
+    """Extrapolate N × variance from a small lattice to the full one.
+
+    Log weights add up over rows, and SMC's variance over steps. A tree sweep counts as one step.
+    """
     if variance == math.inf:
         return variance
     if not full.traits.has_particles:
@@ -175,16 +187,16 @@ def _scale_up(variance: float, small: Settings, full: Settings) -> float:
         growth = full.rows * (full.steps - 1) / (small.rows * (small.steps - 1))
     else:
         few, many, growth = small.steps - 1, full.steps - 1, full.rows / small.rows
-    return many * math.expm1(min(math.log1p(variance / few) * growth, math.log(_HOPELESS)))
+    return many * math.expm1(min(math.log1p(variance / few) * growth, math.log(_MAX_VARIANCE)))
 
 
-def _measure(glanced: Profile, seconds: float, work: Work) -> Profile:
-    """Runs at full height, on as many columns as the time allows."""
-    full = small = glanced.settings
-    if glanced.exact or glanced.nothing_valid:
-        return glanced
+def _measure(rough: Profile, seconds: float, work: Work) -> Profile:
+    """Return a profile from many runs at full height, on as many columns as the time allows."""
+    full = small = rough.settings
+    if rough.exact or rough.nothing_valid:
+        return rough
     while True:
-        expected = glanced.variance * (small.steps - 1) / (full.steps - 1)
+        expected = rough.variance * (small.steps - 1) / (full.steps - 1)
         least = 64 if full.traits.has_particles else 1000
         small = replace(small, particles=int(min(max(least, expected / _MEASURED_VARIANCE), 1e6)))
         runs = int(
@@ -192,17 +204,17 @@ def _measure(glanced: Profile, seconds: float, work: Work) -> Profile:
             * work.workers
             / cost_of(small).run_seconds()
         )
-        if runs >= 3 * _FEWEST_RUNS or small.steps <= 12 or not full.traits.has_particles:
+        if runs >= 3 * _MIN_RUNS or small.steps <= 12 or not full.traits.has_particles:
             break
         small = replace(small, size=(small.rows, max(12, small.steps // 2) * small.width))
     if runs < 1:
-        return glanced
-    small = replace(small, runs=min(runs, _MOST_RUNS))
+        return rough
+    small = replace(small, runs=min(runs, _MAX_RUNS))
     model = work.call(lambda: prepare(small, work.signals)).model
     found = [outcome_of(timed, small) for batch in run_all(model, small, work) for timed in batch]
     from_weights, spread = estimate_variance(small, found)
     deaths = [run.died_in_column for run in found if run.died_in_column]
-    if len(found) < _FEWEST_RUNS or deaths:
+    if len(found) < _MIN_RUNS or deaths:
         spread = max(spread, from_weights)
     return Profile(
         settings=full,

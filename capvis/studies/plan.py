@@ -1,4 +1,4 @@
-"""From a pilot's profiles to the settings to use."""
+"""Recommends settings for a target error or a time budget, from a pilot's profiles."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -20,16 +20,18 @@ from capvis.text import formatting
 from capvis.text.results import Result, lattice_row, with_warnings
 
 CONTENDERS = tuple(name for name, method in METHODS.items() if method.contender)
-# Enough that the error bar is itself known to a sixth.
+# With this many runs, the standard error is itself known to about a sixth.
 RUNS = 20
 # Past this, more runs do the same good as more particles, in less memory.
-_COMFORTABLE_PARTICLES = 200_000
-# A width that the pilot only glanced at must look this much better, since it may just be lucky.
-_GLANCE_HANDICAP = 1.5
+_PREFERRED_MAX_PARTICLES = 200_000
+# A width that the pilot only screened must look this much better, since its profile is noisy.
+_UNMEASURED_PENALTY = 1.5
 _DECADES = [10**power for power in range(1, 8)]
 
 
 class Prediction(NamedTuple):
+    """The predicted error and time at one W and N, and whether the error bar can be trusted."""
+
     width: int
     particles: int
     stderr: float
@@ -90,15 +92,18 @@ class Plan(Result):
 
 
 def methods_for(request: PlanSettings) -> tuple[str, ...]:
+    """Return the methods to consider: the one requested, or else all that can be fastest."""
     return (request.method,) if request.method else CONTENDERS
 
 
 def run_plan(request: PlanSettings, work: Work) -> Plan:
+    """Run a pilot and return the plan that it supports."""
     profiles = survey(request.lattice, methods_for(request), request.seed, work)
     return recommend(request, profiles, work.workers)
 
 
 def recommended_settings(plan: Plan) -> Settings | None:
+    """Return the settings that a plan recommends, or None if it recommends none."""
     if not (plan.particles and plan.width and plan.runs and plan.method):
         return None
     return Settings(
@@ -112,31 +117,34 @@ def recommended_settings(plan: Plan) -> Settings | None:
 
 
 def recommend(request: PlanSettings, profiles: list[Profile], workers: int) -> Plan:
+    """Return the best plan that these profiles allow, with a warning if it misses the goal."""
     if any(profile.nothing_valid for profile in profiles):
         return with_warnings(Plan(request), [NO_VALID_LATTICE])
     plans = {each: plan for each in profiles if (plan := _plan_with(request, each, workers))}
     if not plans:
         return with_warnings(Plan(request), [Diagnosis(_why_no_plan(profiles))])
 
-    def merit(profile: Profile) -> tuple[bool, float, float]:
+    def rank(profile: Profile) -> tuple[bool, float, float]:
         # Among plans that meet the goal, the best in the other quantity; else the nearest miss.
-        plan, handicap = plans[profile], 1 if profile.measured else _GLANCE_HANDICAP
-        error, seconds = (plan.stderr or 0.0) * handicap**0.5, (plan.seconds or 0.0) * handicap
+        plan, penalty = plans[profile], 1 if profile.measured else _UNMEASURED_PENALTY
+        error, seconds = (plan.stderr or 0.0) * penalty**0.5, (plan.seconds or 0.0) * penalty
         by_time = (request.stderr is not None) != bool(plan.warnings)
         return bool(plan.warnings), seconds if by_time else error, seconds
 
-    best = plans[min(plans, key=merit)]
+    best = plans[min(plans, key=rank)]
     own = [profile for profile in profiles if profile.settings.method == best.method]
-    return replace(best, _alternatives=_around(best, own, workers))
+    return replace(best, _alternatives=_predict_alternatives(best, own, workers))
 
 
 def alternatives(plan: Plan) -> tuple[Prediction, ...]:
-    """What the plan's method and runs would give at every W and each power of ten of N."""
+    """Return predictions for the plan's method and runs at every W and each power of ten of N."""
     return plan._alternatives
 
 
-def _around(plan: Plan, profiles: list[Profile], workers: int) -> tuple[Prediction, ...]:
-    """The plan's own N takes the place of the nearest power of ten."""
+def _predict_alternatives(
+    plan: Plan, profiles: list[Profile], workers: int
+) -> tuple[Prediction, ...]:
+    """Predict a grid of W and N, in which the plan's N replaces the nearest power of ten."""
     assert plan.particles and plan.runs
     chosen, runs = plan.particles, plan.runs
     nearest = min(_DECADES, key=lambda count: abs(math.log(count / chosen)))
@@ -146,7 +154,7 @@ def _around(plan: Plan, profiles: list[Profile], workers: int) -> tuple[Predicti
             particles=count,
             stderr=profile.stderr(count, runs),
             seconds=predict_seconds(replace(profile.settings, particles=count, runs=runs), workers),
-            trusted=profile.trusts(count, runs),
+            trusted=profile.is_reliable(count, runs),
         )
         for profile in profiles
         for count in (chosen if count == nearest else count for count in _DECADES)
@@ -154,7 +162,7 @@ def _around(plan: Plan, profiles: list[Profile], workers: int) -> tuple[Predicti
 
 
 def _why_no_plan(profiles: list[Profile]) -> causes.Cause:
-    needed = min(profile.fewest_particles(RUNS) for profile in profiles)
+    needed = min(profile.safe_particles(RUNS) for profile in profiles)
     if needed < math.inf:
         return causes.ParticlesOverLimit(needed)
     if all(profile.variance == math.inf for profile in profiles):
@@ -165,10 +173,11 @@ def _why_no_plan(profiles: list[Profile]) -> causes.Cause:
 
 
 def _plan_with(request: PlanSettings, profile: Profile, workers: int) -> Plan | None:
+    """Return the best plan for one method and width, or None if the limits allow none."""
     base = profile.settings
     if profile.exact:
         return _predict(request, profile, replace(base, particles=1, runs=1), workers)
-    # Error and time both hang on the product of particles and runs.
+    # Error and time both depend on the product of particles and runs.
     few, many = (replace(base, particles=LANES * blocks, runs=RUNS) for blocks in (1, 101))
     overhead = predict_seconds(few, workers)
     seconds_each = (predict_seconds(many, workers) - overhead) / (100 * LANES * RUNS)
@@ -176,7 +185,7 @@ def _plan_with(request: PlanSettings, profile: Profile, workers: int) -> Plan | 
         wanted = profile.particles_for(request.stderr or 1)
     else:
         wanted = 0.9 * (request.seconds - overhead) / seconds_each
-    settings = _divide(wanted, profile)
+    settings = _split_into_runs(wanted, profile)
     if settings is None:
         return None
     plan = _predict(request, profile, settings, workers)
@@ -191,23 +200,23 @@ def _plan_with(request: PlanSettings, profile: Profile, workers: int) -> Plan | 
     return with_warnings(plan, [Diagnosis(cause)])
 
 
-def _divide(total: float, profile: Profile) -> Settings | None:
-    """Shares about `total` particles between runs, within the limits and with a sound error bar."""
+def _split_into_runs(total: float, profile: Profile) -> Settings | None:
+    """Split about `total` particles into runs, within the limits and with a reliable error bar."""
     base = profile.settings
     most_in_all = 0.9 * MAX_WORK / base.cells
     by_memory = 0.9 * MAX_BYTES / cost_of(replace(base, particles=MAX_PARTICLES)).bytes()
     most = min(MAX_PARTICLES * min(1.0, by_memory), most_in_all / RUNS)
-    fewest = max(LANES, profile.fewest_particles(RUNS))
+    fewest = max(LANES, profile.safe_particles(RUNS))
     if fewest > most:
         return None
     total = min(total, most_in_all)
     # The tree sampler's bias shrinks only with N, so more runs are no substitute there.
-    comfortable = (
-        max(_COMFORTABLE_PARTICLES, total / MAX_RUNS) if base.traits.has_particles else most
+    preferred_max = (
+        max(_PREFERRED_MAX_PARTICLES, total / MAX_RUNS) if base.traits.has_particles else most
     )
-    particles = formatting.round_up(max(fewest, min(total / RUNS, comfortable, most)))
+    particles = formatting.round_up(max(fewest, min(total / RUNS, preferred_max, most)))
     runs = min(MAX_RUNS, max(RUNS, math.ceil(total / particles)))
-    if particles < profile.fewest_particles(runs):
+    if particles < profile.safe_particles(runs):
         runs = RUNS
     return replace(base, particles=particles, runs=runs)
 

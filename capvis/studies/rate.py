@@ -1,7 +1,8 @@
 """The information rate of a uniform constrained input through Gaussian noise.
 
-Y = (−1)^X + noise of variance 1 / SNR. The rate is (log2 Z − E[doubt]) / cells, where the doubt
-left by an output is −log2 p(x | y). SMC estimates both Z and the sum over lattices in p(x | y).
+Y = (−1)^X + noise of variance 1 / SNR. The rate is (log2 Z − H(X | Y)) / cells, where the
+equivocation H(X | Y) is the mean of −log2 p(x | y) over the outputs. SMC estimates both Z and the
+sum over lattices in p(x | y).
 """
 
 import math
@@ -35,10 +36,10 @@ from capvis.text import formatting
 from capvis.text.results import Result, lattice_row, measured_rows, with_warnings
 
 _CELLS_PER_BATCH = 15_000
-_FEWEST_COUNTING_PARTICLES = 1000
+_MIN_COUNTING_PARTICLES = 1000
 # Inputs are kept for the next SNR while they fit in this many cells.
 _KEPT_CELLS = 50_000_000
-# In standard errors.
+# The bias that is accepted without a warning, in standard errors.
 _TOLERATED_BIAS = 0.25
 
 
@@ -59,7 +60,7 @@ class Rate(Result):
     seconds : float
         Wall time.
     warnings : tuple of str
-        Any reasons to doubt the result. Empty when all is well.
+        Any reasons not to trust the result. Empty when all is well.
     """
 
     settings: RateSettings
@@ -83,6 +84,8 @@ class Rate(Result):
 
 
 class Transmission(NamedTuple):
+    """One use of the channel: the lattice sent, the values received, and the posterior."""
+
     sent: NDArray[np.uint8]
     received: Reals
     # The estimated probability of a 1 in each cell, given all that was received.
@@ -90,20 +93,20 @@ class Transmission(NamedTuple):
 
 
 def rate_seconds(settings: RateSettings, workers: int, points: int = 1) -> float:
-    """The predicted time of a curve of so many points, which share their inputs and the count."""
+    """Return the predicted wall time for `points` SNRs, which share their inputs and the count."""
     sampling, outputs = settings.sampling, settings.outputs
     cost = output_cost(sampling)
     # Weighted cells take the general kernel, as any fugacity but 1 does.
     alike = replace(sampling, method="adapted", fugacity=2.0, runs=outputs)
     drawing = outputs * cost.drawing / min(workers, outputs)
     point = predict_seconds(alike, workers) + outputs * cost.modelling
-    once = predict_seconds(_counting(settings), workers)
+    once = predict_seconds(_counting_settings(settings), workers)
     return once + drawing * (1 if _keeps_inputs(settings) else points) + point * points
 
 
-def _counting(settings: RateSettings) -> Settings:
-    """How the valid lattices are counted, with no noise."""
-    particles = max(settings.particles, _FEWEST_COUNTING_PARTICLES)
+def _counting_settings(settings: RateSettings) -> Settings:
+    """Return the settings for counting the valid lattices, with no noise."""
+    particles = max(settings.particles, _MIN_COUNTING_PARTICLES)
     return replace(settings.sampling, particles=particles)
 
 
@@ -112,15 +115,16 @@ def _keeps_inputs(settings: RateSettings) -> bool:
 
 
 def run_rate(settings: RateSettings, work: Work) -> Rate:
+    """Estimate the information rate at the settings' SNR."""
     (rate,) = rate_curve(settings, (settings.snr_db,), work)
     return rate
 
 
 def rate_curve(settings: RateSettings, snrs_db: Sequence[float], work: Work) -> Iterator[Rate]:
-    """Each point is what `run_rate` gives at that SNR: all use the same inputs and noise."""
+    """Yield what `run_rate` gives at each SNR. All points use the same inputs and noise."""
     check_inputs(settings.constraint)
     sampling = settings.sampling
-    counting = _counting(settings)
+    counting = _counting_settings(settings)
     check_limits(counting)
     per_point = sampling.cells * sampling.particles * settings.outputs
     check_work(per_point, "cells (size) × particles (N) × outputs")
@@ -136,24 +140,24 @@ def rate_curve(settings: RateSettings, snrs_db: Sequence[float], work: Work) -> 
     for snr_db in snrs_db:
         point, start = replace(settings, snr_db=snr_db), time.perf_counter()
 
-        def weigh(batch: range, point: RateSettings = point) -> list[tuple[int, float, float]]:
-            return _doubts(
+        def evaluate(batch: range, point: RateSettings = point) -> list[tuple[int, float, float]]:
+            return _equivocations(
                 point, batch, np.array([inputs(number) for number in batch]), work.signals
             )
 
         batches = (numbers[first : first + size] for first in numbers[::size])
         found = work.map(
-            weigh,
+            evaluate,
             batches,
             runs_at_once(replace(sampling, runs=len(numbers)), work.workers, work.memory),
         )
-        _, doubts, variances = np.array(sorted(item for batch in found for item in batch)).T
+        _, equivocations, variances = np.array(sorted(item for batch in found for item in batch)).T
         seconds = time.perf_counter() - start + noiseless.seconds
-        yield _summarise(point, noiseless, doubts, float(variances.mean()), seconds)
+        yield _summarise(point, noiseless, equivocations, float(variances.mean()), seconds)
 
 
 def transmit(settings: RateSettings, signals: Signals) -> Transmission:
-    """The first of the outputs, and what can be inferred from it."""
+    """Return the first of the simulated transmissions, with each cell's posterior probability."""
     sampling = settings.sampling
     sent = _input(settings, 0, signals)
     received = _receive(settings, 0, sent)
@@ -167,16 +171,16 @@ def transmit(settings: RateSettings, signals: Signals) -> Transmission:
 
 
 def noiseless_rate(rate: Rate) -> float:
-    """The estimate of the capacity that this rate was measured down from."""
+    """Return the estimated noiseless capacity, from which the equivocation was subtracted."""
     return rate._noiseless
 
 
 def unconstrained_rate(snr_db: float) -> float:
-    """Of independent, equally likely bits through the same noise."""
-    return 1 - _unconstrained_doubt(snr_db)
+    """Return the information rate of independent, equally likely bits through the same noise."""
+    return 1 - _unconstrained_equivocation(snr_db)
 
 
-def _unconstrained_doubt(snr_db: float) -> float:
+def _unconstrained_equivocation(snr_db: float) -> float:
     snr = 10 ** (snr_db / 10)
     noise = np.linspace(-12, 12, 2401)
     density = np.exp(-(noise**2) / 2)
@@ -200,10 +204,10 @@ def _log_odds(settings: RateSettings, received: Reals) -> Reals:
     return np.clip(-2 * received * 10 ** (settings.snr_db / 10), -MAX_LOG_ODDS, MAX_LOG_ODDS)
 
 
-def _doubts(
+def _equivocations(
     settings: RateSettings, numbers: range, sent: NDArray[np.uint8], signals: Signals
 ) -> list[tuple[int, float, float]]:
-    """For each output: its number, its doubt in bits, and the variance of SMC's part in that."""
+    """Return each output's number, its −log2 p(x | y), and the variance of its run's ln Ẑ."""
     sampling = settings.sampling
     received = [_receive(settings, *pair) for pair in zip(numbers, sent, strict=True)]
     log_odds = _log_odds(settings, np.array(received))
@@ -218,25 +222,34 @@ def _doubts(
 
 
 def _summarise(
-    settings: RateSettings, noiseless: Estimate, doubts: Reals, variance: float, seconds: float
+    settings: RateSettings,
+    noiseless: Estimate,
+    equivocations: Reals,
+    variance: float,
+    seconds: float,
 ) -> Rate:
     assert noiseless.capacity is not None and noiseless.stderr is not None
     cells = noiseless.settings.cells
-    rate = noiseless.capacity - float(doubts.mean()) / cells
+    rate = noiseless.capacity - float(equivocations.mean()) / cells
     warnings = tuple(
         replace(each, context="In the count without noise") for each in diagnoses_of(noiseless)
     )
     stderr = interval = None
-    if len(doubts) == 1:
+    if len(equivocations) == 1:
         warnings += (Diagnosis(causes.SingleOutput()),)
     else:
-        # At high SNR the doubt comes from rare flips, and a sample with none looks certain.
-        unseen = min(2 / (cells * len(doubts)), _unconstrained_doubt(settings.snr_db))
-        noise = math.hypot(float(doubts.std(ddof=1)) / math.sqrt(len(doubts)) / cells, unseen)
+        # At high SNR the equivocation comes from rare bit flips, which a sample may not contain.
+        rare_flips = min(
+            2 / (cells * len(equivocations)), _unconstrained_equivocation(settings.snr_db)
+        )
+        noise = math.hypot(
+            float(equivocations.std(ddof=1)) / math.sqrt(len(equivocations)) / cells, rare_flips
+        )
         stderr = math.hypot(noise, noiseless.stderr)
         # Each part keeps its own degrees of freedom, so whichever dominates sets the interval's.
         half = math.hypot(
-            half_width(noise, len(doubts)), half_width(noiseless.stderr, noiseless.settings.runs)
+            half_width(noise, len(equivocations)),
+            half_width(noiseless.stderr, noiseless.settings.runs),
         )
         interval = rate - half, rate + half
         if not noiseless.exact:
@@ -254,7 +267,10 @@ def _summarise(
 
 
 def _bias_warnings(settings: RateSettings, variance: float, stderr: float) -> tuple[Diagnosis, ...]:
-    """The log of an unbiased estimate is low by half its variance, which makes the rate high."""
+    """Return a warning if the rate's bias may be large beside its standard error.
+
+    The log of an unbiased estimate is low by half its variance, which makes the rate high.
+    """
     allowed = min(MAX_VARIANCE, 2 * _TOLERATED_BIAS * stderr * LN2 * settings.sampling.cells)
     if variance <= allowed and settings.particles >= MIN_PARTICLES:
         return ()

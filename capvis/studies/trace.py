@@ -1,4 +1,4 @@
-"""One run with its whole history."""
+"""Records one run of SMC with its whole history."""
 
 from dataclasses import dataclass
 
@@ -62,7 +62,10 @@ class Trace(Result):
         return with_settings(rows, settings)
 
     def lattices(self, indices: ArrayLike | None = None) -> NDArray[np.uint8]:
-        """Final particles as they are, (n, rows, columns). If `weights` differ, resample first."""
+        """Return the final particles at `indices`, or all, with shape (n, rows, columns).
+
+        They are weighted: if `weights` differ, resample before using them as draws.
+        """
         count = self.settings.particles
         try:
             wanted = np.arange(count)[slice(None) if indices is None else _as_index(indices)]
@@ -72,7 +75,7 @@ class Trace(Result):
 
 
 def ess_by_column(trace: Trace) -> NDArray[np.float64]:
-    """Of the weights that each strip brought, which is what a chart should draw at its column."""
+    """Return the ESS of the weights due to each step's strip, for plotting at its column."""
     if not trace.settings.traits.blind:
         return trace.ess
     # A blind particle is weighed after its strip is drawn, so the next step is the first to see it.
@@ -88,6 +91,7 @@ def _as_index(indices: ArrayLike) -> NDArray | slice:
 
 
 def check_traceable(settings: Settings) -> None:
+    """Raise `SettingError` if the method has no particles, or the run is past the limits."""
     if not settings.traits.has_particles:
         raise SettingError(
             f"method must be one of {', '.join(SMC_METHODS)} here: the {settings.method} sampler "
@@ -97,6 +101,7 @@ def check_traceable(settings: Settings) -> None:
 
 
 def run_trace(settings: Settings, work: Work) -> Trace:
+    """Perform run 0 of these settings and return its history."""
     check_traceable(settings)
     check_memory(trace_bytes(settings), MAX_TRACE_BYTES, settings, "a trace")
     return work.call(lambda: _trace(settings, work.signals))

@@ -11,11 +11,15 @@ from capvis.engine.signals import Signals
 from capvis.parsing import SettingError
 from capvis.running.work import Work
 
-_PATIENCE_SECONDS = 4
+_TIMEOUT_SECONDS = 4
 
 
 @contextmanager
 def dask_executor(address: str) -> Iterator[Executor]:
+    """Connect to a Dask scheduler and yield an executor for its workers.
+
+    Raise `SettingError` if it cannot be used, and `ConnectionError` if it fails later.
+    """
     try:
         from distributed import Client
     except ImportError:
@@ -24,14 +28,14 @@ def dask_executor(address: str) -> Iterator[Executor]:
         ) from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
-        client = Client(address, timeout=_PATIENCE_SECONDS, set_as_default=False)
+        client = Client(address, timeout=_TIMEOUT_SECONDS, set_as_default=False)
     except (OSError, ValueError):
         raise SettingError(
             f"scheduler: no Dask scheduler answers at {address!r}. Give one as tcp://host:8786."
         ) from None
     with client:
         try:
-            client.wait_for_workers(1, timeout=2 * _PATIENCE_SECONDS)
+            client.wait_for_workers(1, timeout=2 * _TIMEOUT_SECONDS)
         except TimeoutError:
             raise SettingError(
                 f"scheduler: {address!r} has no workers; start some first."
@@ -41,7 +45,7 @@ def dask_executor(address: str) -> Iterator[Executor]:
         except CancelledError:
             raise ConnectionError(f"lost the Dask scheduler at {address!r}") from None
         except Exception as error:
-            # Whatever went wrong over there arrives as an exception of Dask's, or of any kind.
+            # A failure on the cluster can arrive as any type of exception.
             if isinstance(error, OSError) and error.errno:
                 raise
             cause = f"the cluster at {address!r} failed ({type(error).__name__}: {error})"
@@ -50,10 +54,10 @@ def dask_executor(address: str) -> Iterator[Executor]:
             raise ConnectionError(cause) from None
 
 
-def while_wanted(function: Callable[[Any, Signals], Any], task: Any) -> Any:
-    """Runs on a worker, and stops once the sweep has gone, whether by Ctrl-C or by a crash.
+def run_until_cancelled(function: Callable[[Any, Signals], Any], task: Any) -> Any:
+    """Run a task on a Dask worker, and stop it if the sweep is interrupted or crashes.
 
-    Dask drops the queued tasks of a client that has gone, but can only mark those that have begun.
+    Dask drops the queued tasks of a client that has gone, but only marks those that have begun.
     """
     from distributed import get_worker
 

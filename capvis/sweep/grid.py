@@ -1,4 +1,4 @@
-"""Works through the runs of a grid that the ledger does not hold yet."""
+"""Builds a sweep's grid of settings, performs its missing runs and summarises the results."""
 
 import csv
 import threading
@@ -19,8 +19,8 @@ from capvis.running.spreading import batches
 from capvis.running.work import Work
 from capvis.settings import SETTINGS, Settings, new_seed
 from capvis.studies.estimate import Estimate, outcome_of, summarise
-from capvis.sweep.cluster import dask_executor, while_wanted
-from capvis.sweep.ledger import Ledger, identity, line_for
+from capvis.sweep.cluster import dask_executor, run_until_cancelled
+from capvis.sweep.storage import SweepFile, line_for, settings_record
 
 Task = tuple[Settings, Sequence[int]]
 
@@ -28,7 +28,7 @@ _QUEUED_ON_CLUSTER = 2000
 
 
 def build_grid(axes: Mapping[str, Sequence[object]], runs: object) -> list[Settings]:
-    """Every combination, checked. The seed comes later, once the file has been read."""
+    """Return checked settings for every combination of the axes. The seed is set later."""
     points = (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
     given: list[dict[str, Any]] = [{**point, "runs": runs} for point in points]
     grid = list(dict.fromkeys(Settings(**point) for point in given))
@@ -37,30 +37,37 @@ def build_grid(axes: Mapping[str, Sequence[object]], runs: object) -> list[Setti
     return grid
 
 
-def choose_seed(given: object, ledger: Ledger) -> int:
-    held = sorted({settings.seed for settings in ledger.outcomes})
+def choose_seed(given: object, sweep_file: SweepFile) -> int:
+    """Return the seed given, or else the file's, or else a new one.
+
+    Raise `SettingError` if the seed given is not the file's, or if the file's is ambiguous.
+    """
+    stored = sorted({settings.seed for settings in sweep_file.outcomes})
     seed = None if given is None else SETTINGS["seed"].parse(given)
-    if (seed is None and len(held) > 1) or (seed is not None and held and seed not in held):
+    if (seed is None and len(stored) > 1) or (seed is not None and stored and seed not in stored):
         raise SettingError(
-            f"seed: {ledger.path} holds runs with seed {' and '.join(map(str, held))}. Give that "
-            "seed to carry on, or another out file. This one was left untouched."
+            f"seed: {sweep_file.path} holds runs with seed {' and '.join(map(str, stored))}. "
+            "Give that seed to resume, or another out file. This one was left untouched."
         )
     if seed is not None:
         return seed
-    return held[0] if held else new_seed()
+    return stored[0] if stored else new_seed()
 
 
-def carry_on(grid: list[Settings], ledger: Ledger, work: Work, scheduler: str | None) -> None:
+def run_missing(
+    grid: list[Settings], sweep_file: SweepFile, work: Work, scheduler: str | None
+) -> None:
+    """Perform the grid's runs that the file lacks, and append each batch as it finishes."""
     tasks: list[Task] = []
     for settings in grid:
-        done = _held(settings, ledger)
+        done = _stored_runs(settings, sweep_file)
         missing = [number for number in range(settings.runs) if number not in done]
         tasks += [(settings, numbers) for numbers in batches(settings, missing, work.workers)]
     total = sum(map(work_in, grid))
     left = sum(_work_in_task(task) for task in tasks)
     work.report(1 - left / total)
     for task, lines in _results(tasks, work, scheduler) if tasks else ():
-        ledger.append(lines)
+        sweep_file.append(lines)
         left -= _work_in_task(task)
         work.report(1 - left / total)
 
@@ -73,10 +80,10 @@ def _results(
             runs_at_once(replace(settings, runs=work.workers), work.workers)
             for settings, _ in tasks
         )
-        yield from work.map(lambda task: _perform(task, work.signals), tasks, most)
+        yield from work.map(lambda task: _run_task(task, work.signals), tasks, most)
     else:
         with dask_executor(scheduler) as executor:
-            perform = partial(while_wanted, _perform)
+            perform = partial(run_until_cancelled, _run_task)
             yield from work.map_on(executor, perform, tasks, _QUEUED_ON_CLUSTER)
 
 
@@ -85,7 +92,7 @@ def _work_in_task(task: Task) -> int:
     return settings.cells * settings.particles * len(numbers)
 
 
-def _perform(task: Task, signals: Signals) -> tuple[Task, list[str]]:
+def _run_task(task: Task, signals: Signals) -> tuple[Task, list[str]]:
     settings, numbers = task
     model = _prepared(replace(settings, particles=1, runs=1), signals).model
     runs = run_batch(model, settings, numbers, signals)
@@ -97,18 +104,20 @@ def _prepared(settings: Settings, signals: Signals) -> Prepared:
     return prepare(settings, signals)
 
 
-def _held(settings: Settings, ledger: Ledger) -> dict:
-    return ledger.outcomes.get(replace(settings, runs=1), {})
+def _stored_runs(settings: Settings, sweep_file: SweepFile) -> dict:
+    return sweep_file.outcomes.get(replace(settings, runs=1), {})
 
 
-def estimates(grid: list[Settings], ledger: Ledger) -> list[Estimate]:
-    held = [(settings, _held(settings, ledger)) for settings in grid]
-    return [summarise(each, [runs[number] for number in range(each.runs)]) for each, runs in held]
+def estimates(grid: list[Settings], sweep_file: SweepFile) -> list[Estimate]:
+    """Return an estimate for each point of the grid, from its runs in the file."""
+    stored = [(settings, _stored_runs(settings, sweep_file)) for settings in grid]
+    return [summarise(each, [runs[number] for number in range(each.runs)]) for each, runs in stored]
 
 
 def summary_rows(results: list[Estimate]) -> list[dict[str, Any]]:
+    """Return a flat record for each estimate, for the CSV or JSON summary."""
     return [
-        identity(result.settings)
+        settings_record(result.settings)
         | {"runs": result.settings.runs, "capacity": result.capacity, "stderr": result.stderr}
         | dict(zip(("low", "high"), result.interval or (None, None), strict=True))
         | {"cpu_seconds": result.cpu_seconds, "warnings": " ".join(result.warnings)}
@@ -117,6 +126,7 @@ def summary_rows(results: list[Estimate]) -> list[dict[str, Any]]:
 
 
 def write_summary(path: Path, results: list[Estimate]) -> None:
+    """Write the estimates to a CSV file, a row for each."""
     rows = summary_rows(results)
     # The byte-order mark makes Excel read the warnings as UTF-8.
     with path.open("w", newline="", encoding="utf-8-sig") as file:

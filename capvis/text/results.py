@@ -1,4 +1,4 @@
-"""How a result prints itself: a few named rows, and then its warnings."""
+"""The base class of results, which print as a few named rows followed by their warnings."""
 
 from collections.abc import Iterable
 from dataclasses import InitVar, dataclass, field, replace
@@ -9,6 +9,7 @@ from capvis.text.terminal import ascii_only
 
 
 def lattice_row(size: tuple[int, int], constraint: str, fugacity: float = 1.0) -> dict[str, str]:
+    """Return the printed row that names a lattice's size, constraint and fugacity."""
     channel = formatting.channel_name(constraint, fugacity)
     return {"Lattice": f"{formatting.dimensions(size)}, {channel}"}
 
@@ -16,6 +17,7 @@ def lattice_row(size: tuple[int, int], constraint: str, fugacity: float = 1.0) -
 def measured_rows(
     name: str, value: float | None, stderr: float | None, interval: tuple[float, float] | None
 ) -> dict[str, str]:
+    """Return the printed rows for a value, and for its standard error and interval if any."""
     if value is None:
         return {name: "none"}
     rows = {name: f"{formatting.to_precision(value, stderr)} bits per cell"}

@@ -1,7 +1,7 @@
-"""Text for a terminal, a log or a notebook, whose encoding nobody can know.
+"""Converts text to ASCII for a terminal, a log or a notebook, whose encoding is unknown.
 
-Warnings, errors and results are ASCII, so that printing one never raises or loses a digit. A page
-gets the symbols back with `typeset`.
+Printing the result never raises an error or loses a digit. Pages and charts use the original
+Unicode, from `warning_texts` and `SettingError.message`.
 """
 
 import re
@@ -22,7 +22,10 @@ _TYPESETTABLE = re.compile(
 
 
 def ascii_only(text: str) -> str:
-    """1.6 × 10⁻⁶ becomes 1.6e-6. A character with no spelling is escaped, and never dropped."""
+    """Return text spelled in ASCII, so that 1.6 × 10⁻⁶ becomes 1.6e-6.
+
+    A character with no ASCII spelling is escaped, never dropped.
+    """
 
     def power(match: re.Match[str]) -> str:
         return ("e" if match[1] else "^") + unicodedata.normalize("NFKC", match[2])
@@ -33,7 +36,7 @@ def ascii_only(text: str) -> str:
 
 
 def typeset(text: str) -> str:
-    """Gives a message its powers of ten, its times signs and its Ẑ back."""
+    """Restore the powers of ten, multiplication signs and Ẑ in a message from `ascii_only`."""
 
     def symbol(match: re.Match[str]) -> str:
         if match[1]:

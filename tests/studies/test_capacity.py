@@ -8,7 +8,7 @@ import pytest
 from capvis.charts.sizes import towards_the_limit
 from capvis.running.work import Work
 from capvis.settings import CapacitySettings
-from capvis.studies.capacity import SCALES, Reading, judge, run_capacity
+from capvis.studies.capacity import SCALES, ScaleEstimate, error_and_convergence, run_capacity
 
 
 @cache
@@ -16,12 +16,14 @@ def capacity(constraint, fugacity=1.0, particles=100):
     return run_capacity(CapacitySettings(constraint, fugacity, particles, seed=1), Work())
 
 
-def readings(rng, stderr, left_at):
+def by_scale(rng, stderr, left_at):
     """Three scales whose true value is 0, with the noise that their runs would leave."""
     found = []
     for scale in SCALES:
         runs = rng.normal(left_at(scale.short), stderr * math.sqrt(scale.runs), scale.runs)
-        found.append(Reading(runs.mean(), runs.std(ddof=1) / math.sqrt(scale.runs), scale.runs))
+        found.append(
+            ScaleEstimate(runs.mean(), runs.std(ddof=1) / math.sqrt(scale.runs), scale.runs)
+        )
     return found
 
 
@@ -43,7 +45,7 @@ def test_it_prints_briefly_and_pickles():
     assert "0.42507" in repr(result) and repr(result).count("\n") < 8
 
 
-def test_rows_that_are_on_their_own_give_the_one_dimensional_capacity():
+def test_independent_rows_give_the_one_dimensional_capacity():
     # The weights of a row with no 11 grow as the root of x² = x + λ.
     result = capacity("forbid:11", fugacity=2.0)
     assert abs(result.capacity - math.log2(2)) < result.error < 1e-4
@@ -55,13 +57,13 @@ def test_rows_that_are_on_their_own_give_the_one_dimensional_capacity():
 )
 def test_the_error_covers_whatever_is_left_of_the_finite_size(shape, size):
     rng = np.random.default_rng(1)
-    drawn = [readings(rng, 1.0, lambda side: size * shape(side)) for _ in range(400)]
-    verdicts = [(abs(each[-1].value), *judge(each)) for each in drawn]
+    drawn = [by_scale(rng, 1.0, lambda side: size * shape(side)) for _ in range(400)]
+    verdicts = [(abs(each[-1].value), *error_and_convergence(each)) for each in drawn]
     # 5% of 400 is 20, with a standard deviation of 4.4: this allows three.
-    assert sum(off > error and settles for off, error, settles in verdicts) <= 33
+    assert sum(off > error and converges for off, error, converges in verdicts) <= 33
     if size == 3000:
         assert all(off < error for off, error, _ in verdicts)
-        assert {settles for *_, settles in verdicts} == {shape(24) < shape(12) / 10}
+        assert {converges for *_, converges in verdicts} == {shape(24) < shape(12) / 10}
 
 
 def test_no_valid_lattice_has_no_capacity():

@@ -14,7 +14,7 @@ SIZE = (60, 60)
 
 @pytest.fixture(autouse=True)
 def clock(monkeypatch):
-    """A made-up machine. The pilot's length hangs on its speed, so no real clock may set that."""
+    """A made-up machine. The pilot's length depends on its speed, so no real clock may set that."""
     monkeypatch.setattr(costs, "_time_kernel", lambda settings: 1e-7 * 6**settings.width)
 
 
@@ -86,16 +86,16 @@ def test_it_takes_one_goal(goal):
         capvis.plan(10, **goal)
 
 
-def test_a_width_that_was_only_glanced_at_is_taken_if_it_is_clearly_better(profiles):
+def test_a_width_that_was_only_screened_is_taken_if_it_is_clearly_better(profiles):
     def width_chosen(variance):
-        glanced = Profile(Settings(SIZE, width=2), variance, variance)
-        return recommend(PlanSettings(SIZE, stderr=1e-7), [profiles[0], glanced], 2).width
+        screened = Profile(Settings(SIZE, width=2), variance, variance)
+        return recommend(PlanSettings(SIZE, stderr=1e-7), [profiles[0], screened], 2).width
 
     # On the made-up machine, a run at W = 2 takes three times as long as at W = 1.
     assert (width_chosen(30 / 3.6), width_chosen(30 / 6)) == (1, 2)
 
 
-def test_a_plan_allows_for_the_floor_under_a_perfect_twists_error():
+def test_a_plan_allows_for_the_minimum_error_of_a_perfect_twist():
     lattice = {"size": (3, 30), "constraint": "forbid:11/11"}
     plan = capvis.plan(**lattice, stderr=1e-6, method="twisted", seed=1)
     given = {"particles": plan.particles, "width": plan.width, "runs": plan.runs}

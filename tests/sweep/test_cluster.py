@@ -14,7 +14,7 @@ from capvis.sweep import cluster
 from tests.support import CAPVIS
 
 # Only a failing test waits this long.
-PATIENCE = 120
+TIMEOUT_SECONDS = 120
 
 
 @pytest.fixture(scope="module")
@@ -56,7 +56,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_numbers(cli, client, tmp_
 @pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
 def test_ctrl_c_stops_the_workers(client, tmp_path):
     def wait_until_busy(busy):
-        deadline = time.monotonic() + PATIENCE
+        deadline = time.monotonic() + TIMEOUT_SECONDS
         while (
             any(client.run(lambda dask_worker: dask_worker.state.executing_count).values()) != busy
         ):
@@ -74,7 +74,7 @@ def test_ctrl_c_stops_the_workers(client, tmp_path):
 
 
 def test_an_unreachable_scheduler(cli, monkeypatch, tmp_path):
-    monkeypatch.setattr(cluster, "_PATIENCE_SECONDS", 0.5)
+    monkeypatch.setattr(cluster, "_TIMEOUT_SECONDS", 0.5)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"

@@ -13,8 +13,8 @@ import pytest
 
 import capvis
 from capvis.settings import SETTINGS, Settings
-from capvis.sweep import ledger
-from capvis.sweep.ledger import open_ledger
+from capvis.sweep import storage
+from capvis.sweep.storage import open_sweep_file
 from tests.support import CAPVIS, ROOT, run_command
 
 GRID = ["-M", "6", "-M", "5x9", "-N", "50", "--method", "adapted", "--method", "tree"]
@@ -53,7 +53,7 @@ def test_the_file_and_the_summary_hold_the_apis_numbers(cli, out, tmp_path):
 
 
 @posix
-def test_a_killed_sweep_carries_on_with_the_files_seed(cli, out):
+def test_a_killed_sweep_resumes_with_the_files_seed(cli, out):
     words = ["sweep", "-M", "40", "-N", "20k", "--runs", "60", "--out", str(out)]
     with subprocess.Popen([*CAPVIS, *words, "--workers", "1"]) as process:
         while process.poll() is None and not (out.exists() and out.read_bytes().count(b"\n")):
@@ -68,7 +68,7 @@ def test_a_killed_sweep_carries_on_with_the_files_seed(cli, out):
     assert [run[-2:] for run in numbers(out)] == list(enumerate(unbroken))
 
 
-def test_a_cut_at_any_byte_loses_only_the_torn_line(cli, whole, out):
+def test_a_cut_at_any_byte_loses_only_the_truncated_line(cli, whole, out):
     data = whole.read_bytes()
     line = data.index(b"\n")
     for cut in [0, 1, 30, line - 1, line, line + 1, line + 2, *range(line + 40, len(data), 701)]:
@@ -114,11 +114,11 @@ def test_the_first_release_drew_the_same_numbers():
         "tree": 0.6305892917,
     }
     now = {name: capvis.estimate((5, 6), 20, runs=2, seed=1, method=name).capacity for name in then}
-    assert (now == pytest.approx(then, rel=1e-7)) == (ledger.SAME_DRAWS_SINCE == "1.0.0")
+    assert (now == pytest.approx(then, rel=1e-7)) == (storage.SAME_DRAWS_SINCE == "1.0.0")
 
 
 @pytest.mark.parametrize("version", ["0.9", "10.0.0", "unknown"])
-def test_a_version_that_may_draw_otherwise_carries_on_with_a_warning(cli, whole, out, version):
+def test_a_version_that_may_draw_otherwise_resumes_with_a_warning(cli, whole, out, version):
     out.write_text(whole.read_text().replace(f'"{capvis.__version__}"', f'"{version}"', 2))
     assert f"capvis {version}." in cli("sweep", *GRID, "--runs", 4, "--out", out).stderr
     assert len(numbers(out)) == 16
@@ -130,11 +130,11 @@ def test_a_file_from_before_a_setting_existed_opens_with_its_default(monkeypatch
         novelty: int = 7
 
     monkeypatch.setitem(SETTINGS, "novelty", SETTINGS["particles"])
-    monkeypatch.setattr(ledger, "Settings", Later)
-    monkeypatch.setattr(ledger, "_settings", ledger._settings.__wrapped__)
-    ((settings, runs),) = ledger.Ledger(SAMPLE).outcomes.items()
+    monkeypatch.setattr(storage, "Settings", Later)
+    monkeypatch.setattr(storage, "_settings", storage._settings.__wrapped__)
+    ((settings, runs),) = storage.SweepFile(SAMPLE).outcomes.items()
     assert (settings.novelty, settings.particles, len(runs)) == (7, 3, 4)
-    assert ledger.identity(settings)["novelty"] == 7
+    assert storage.settings_record(settings)["novelty"] == 7
 
 
 def test_patterns_resume_under_any_spelling_and_stay_text_in_a_spreadsheet(cli, out, tmp_path):
@@ -158,7 +158,7 @@ def test_a_file_system_without_locks_is_named_and_served(cli, whole, out, monkey
         raise OSError(code, "refused")
 
     monkeypatch.setattr("fcntl.flock", flock)
-    with open_ledger(out):
+    with open_sweep_file(out):
         assert "another sweep" in cli("sweep", *SEEDED, "--out", out, status=2).stderr
     assert "has no locks" in cli("sweep", *SEEDED, "--out", out).stderr
     assert numbers(out) == numbers(whole)
@@ -185,7 +185,7 @@ def test_other_refusals_leave_the_file_untouched(cli, whole):
     before = whole.read_bytes()
     assert "seed 1" in cli("sweep", *GRID, "--seed", 2, "--out", whole, status=2).stderr
     assert "csv" in cli("sweep", *SEEDED, "--out", whole, "--csv", whole, status=2).stderr
-    with open_ledger(whole):
+    with open_sweep_file(whole):
         busy = run_command("sweep", *GRID, "--out", whole)
     assert busy.returncode == 2 and "another sweep" in busy.stderr
     assert whole.read_bytes() == before

@@ -25,13 +25,13 @@ from capvis.settings import Settings
 SAME_DRAWS_SINCE = "1.0.0"
 _NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP)
 _LINE_START = '{"format_version": '
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8",
     codecs.BOM_UTF16_LE: "utf-16-le",
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
 # Every line has these. A line written before some other setting existed ran with its default.
-_FIRST_KEYS = (
+_REQUIRED_KEYS = (
     "constraint",
     "fugacity",
     "particles",
@@ -44,16 +44,18 @@ _FIRST_KEYS = (
 
 
 def _keys() -> list[str]:
-    # A run does not depend on how many others were asked for, so `runs` is no part of its identity.
+    # A run does not depend on how many others were asked for, so `runs` is not a key.
     return [field.name for field in fields(Settings) if field.name not in ("size", "runs")]
 
 
-def identity(settings: Settings) -> dict[str, Any]:
+def settings_record(settings: Settings) -> dict[str, Any]:
+    """Return the settings that identify a run, under their keys in the file."""
     named = {key: plain(getattr(settings, key)) for key in _keys()}
     return {"rows": settings.rows, "columns": settings.columns, **named}
 
 
 def line_for(settings: Settings, outcome: Outcome) -> str:
+    """Return the line of JSON that records one finished run."""
     results = {
         "run": outcome.number,
         "log2_z": plain(outcome.log2_z),
@@ -61,11 +63,11 @@ def line_for(settings: Settings, outcome: Outcome) -> str:
         "died_in_column": outcome.died_in_column,
         "seconds": outcome.seconds,
     }
-    return json.dumps(stamped(identity(settings) | results), allow_nan=False)
+    return json.dumps(stamped(settings_record(settings) | results), allow_nan=False)
 
 
-class Ledger:
-    """What the file holds: outcomes by settings (with runs=1) and run number."""
+class SweepFile:
+    """A sweep's file, with its runs in `outcomes` by settings (with runs=1) and run number."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -75,8 +77,8 @@ class Ledger:
             data = path.read_bytes() if path.exists() else b""
         except OSError as error:
             raise SettingError(f"out: cannot read {path} ({error.strerror}).") from None
-        mark = next((mark for mark in _MARKS if data.startswith(mark)), b"")
-        self._encoding = _MARKS.get(mark, "utf-8")
+        mark = next((mark for mark in _BYTE_ORDER_MARKS if data.startswith(mark)), b"")
+        self._encoding = _BYTE_ORDER_MARKS.get(mark, "utf-8")
         # A power cut can leave zeros where the last write should be.
         text = data[len(mark) :].decode(self._encoding, errors="replace").rstrip("\0")
         lines = text.splitlines(keepends=True)
@@ -84,42 +86,44 @@ class Ledger:
         for index, line in enumerate(lines):
             try:
                 if line.strip():
-                    self._remember(line)
+                    self._load_line(line)
             except (ValueError, KeyError, TypeError, OverflowError, RecursionError) as error:
-                if index != last or not _is_torn(line):
-                    raise self._refusal(index + 1, error) from None
+                if index != last or not _is_truncated(line):
+                    raise self._bad_line_error(index + 1, error) from None
                 del lines[index:]
         if last < 0 and data[len(mark) :].startswith(b"\0\0"):
-            raise self._refusal(1, ValueError())
+            raise self._bad_line_error(1, ValueError())
         kept = "".join(lines)
-        self._whole_bytes: int | None = len(mark) + len(kept.encode(self._encoding))
-        self._lead = "" if not kept or kept.endswith("\n") else "\n"
+        self._intact_bytes: int | None = len(mark) + len(kept.encode(self._encoding))
+        self._missing_newline = "" if not kept or kept.endswith("\n") else "\n"
         self.warnings = self._version_warnings()
 
     def _version_warnings(self) -> list[str]:
-        # Of a later release nothing is known.
-        first, last = _numbers_in(SAME_DRAWS_SINCE), _numbers_in(__version__)
-        unlike = sorted(each for each in self._versions if not first <= _numbers_in(each) <= last)
-        warning = (
-            f"{self.path} has runs from capvis {', '.join(unlike)}. They are kept, but version "
-            f"{__version__} may draw other numbers from the same seed."
+        # A later release may have changed the numbers too.
+        first, last = _version_numbers(SAME_DRAWS_SINCE), _version_numbers(__version__)
+        incompatible = sorted(
+            each for each in self._versions if not first <= _version_numbers(each) <= last
         )
-        return [warning] if unlike else []
+        warning = (
+            f"{self.path} has runs from capvis {', '.join(incompatible)}. They are kept, but "
+            f"version {__version__} may draw other numbers from the same seed."
+        )
+        return [warning] if incompatible else []
 
-    def _refusal(self, line: int, error: Exception) -> SettingError:
+    def _bad_line_error(self, line: int, error: Exception) -> SettingError:
         reason = f" ({error})" if isinstance(error, SettingError) else ""
         if isinstance(error, KeyError):
             reason = f" (it has no {error})"
         return SettingError(
-            f"out: {self.path} is not a sweep file that capvis can carry on: line {line} is not a "
+            f"out: {self.path} is not a sweep file that capvis can resume: line {line} is not a "
             f"finished run{reason}. The file was left untouched."
         )
 
-    def _remember(self, line: str) -> None:
+    def _load_line(self, line: str) -> None:
         record = json.loads(line)
         if int(record["format_version"]) > FORMAT_VERSION:
             raise SettingError("it is in a newer format; upgrade capvis")
-        given = {key: record[key] for key in _keys() if key in _FIRST_KEYS or key in record}
+        given = {key: record[key] for key in _keys() if key in _REQUIRED_KEYS or key in record}
         settings = _settings((record["rows"], record["columns"]), **given)
         log2_z, variance = record["log2_z"], record["weight_variance"]
         outcome = Outcome(
@@ -135,50 +139,60 @@ class Ledger:
         self.outcomes.setdefault(settings, {})[outcome.number] = outcome
 
     def append(self, lines: list[str]) -> None:
-        """Once this returns, the lines are on the disk."""
+        """Append these lines, and return only once they are on the disk."""
         with self.path.open("ab") as file:
-            if self._whole_bytes is not None:  # the first write drops a torn line
-                file.truncate(self._whole_bytes)
-            file.write((self._lead + "".join(line + "\n" for line in lines)).encode(self._encoding))
+            if self._intact_bytes is not None:  # the first write drops a truncated last line
+                file.truncate(self._intact_bytes)
+            file.write(
+                (self._missing_newline + "".join(line + "\n" for line in lines)).encode(
+                    self._encoding
+                )
+            )
             file.flush()
             os.fsync(file.fileno())
-        self._whole_bytes, self._lead = None, ""
+        self._intact_bytes, self._missing_newline = None, ""
         for line in lines:
-            self._remember(line)
+            self._load_line(line)
 
 
-def _numbers_in(version: str) -> list[int]:
+def _version_numbers(version: str) -> list[int]:
     return list(map(int, re.findall("[0-9]{1,9}", version)))
 
 
 @lru_cache(maxsize=4096)
 def _settings(size: tuple[int, int], **given: Any) -> Settings:
-    if None in given.values():  # no seed would otherwise draw one
+    if None in given.values():  # a seed of None would otherwise be drawn at random
         raise ValueError
     return Settings(size, runs=1, **given)
 
 
-def check_destination(flag: str, path: Path, ledger: Path | None = None) -> None:
-    """For a file that a command will write over: a slip should cost no time and no sweep."""
+def check_destination(flag: str, path: Path, sweep_file: Path | None = None) -> None:
+    """Raise `SettingError` if an output file cannot be made, or would overwrite a sweep file."""
     if path.is_dir() or not path.parent.is_dir():
         raise SettingError(f"{flag}: {path} must be a file in a folder that exists.")
-    if (ledger and path.resolve() == ledger.resolve()) or (path.is_file() and _is_ledger(path)):
+    if (sweep_file and path.resolve() == sweep_file.resolve()) or (
+        path.is_file() and _is_sweep_file(path)
+    ):
         raise SettingError(f"{flag}: {path} is a sweep file; give this one a name of its own.")
 
 
-def _is_ledger(path: Path) -> bool:
+def _is_sweep_file(path: Path) -> bool:
     with path.open("rb") as file:
         return _LINE_START.encode() in file.read(4096).replace(b"\0", b"")
 
 
-def _is_torn(line: str) -> bool:
+def _is_truncated(line: str) -> bool:
+    """Return whether a line looks like the start of a record whose write was interrupted."""
     text = line.strip().rstrip("\ufffd")
     return text.startswith(_LINE_START[: len(text)]) and bool(text) and not text.endswith("}")
 
 
 @contextmanager
-def open_ledger(path: Path) -> Iterator[Ledger]:
-    """Holds the file against other sweeps. The lock goes with its process, however that ends."""
+def open_sweep_file(path: Path) -> Iterator[SweepFile]:
+    """Lock a sweep file against other sweeps, read it and yield it.
+
+    Where the file system has locks, the lock is released however the process ends.
+    """
     if path.exists() and not path.is_file():
         raise SettingError(f"out: {path} is not a regular file.")
     if not path.parent.is_dir():
@@ -197,9 +211,9 @@ def open_ledger(path: Path) -> Iterator[Ledger]:
         )
         _acquire(lock, path, *warnings)
     try:
-        ledger = Ledger(path)
-        ledger.warnings += warnings
-        yield ledger
+        sweep_file = SweepFile(path)
+        sweep_file.warnings += warnings
+        yield sweep_file
     finally:
         lock.release()
 

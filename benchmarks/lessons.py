@@ -12,32 +12,33 @@ import numpy as np
 from scipy.stats import binom
 
 import capvis
-from benchmarks.claims import CLAIMS, Seen, false_claims
 from capvis.course.lessons import LESSONS
 from capvis.running.work import Work
+from tests.course.claims import CLAIMS, Outcome, false_claims
 
 
 def check(number: int, seeds: int) -> int:
-    lesson, faults, seconds = LESSONS[number - 1], defaultdict(list), []
+    """Check one lesson's claims, print its CPU time, and return the number of failures."""
+    lesson, failures, seconds = LESSONS[number - 1], defaultdict(list), []
     # The default comes first, as it does for a student, and so pays for what the others share.
     values = sorted(lesson.values, key=lambda value: value != lesson.default)
     for seed in range(seeds):
         for value in values:
             start = time.process_time()
-            seen = Seen(lesson, value, lesson.experiment(value, seed, Work(1)))
+            outcome = Outcome(lesson, value, lesson.experiment(value, seed, Work(1)))
             seconds.append(time.process_time() - start)
-            for claim, said in false_claims(number, seen, timed=True):
-                faults[claim.words].append(f"{value}, seed {seed}: {said}")
+            for claim, figures in false_claims(number, outcome, timed=True):
+                failures[claim.summary].append(f"{value}, seed {seed}: {figures}")
     slowest = np.median(np.reshape(seconds, (seeds, -1)), axis=0).max()
-    checks, false = len(seconds) * len(CLAIMS[number]), sum(map(len, faults.values()))
+    checks, false = len(seconds) * len(CLAIMS[number]), sum(map(len, failures.values()))
     print(f"{number:2}. {lesson.title:28}{false} of {checks:,} checks fail; {slowest:.1f} s of CPU")
-    for words, cases in faults.items():
-        print(f"      {words} ({len(cases)})", *cases[:4], sep="\n        ", flush=True)
+    for summary, cases in failures.items():
+        print(f"      {summary} ({len(cases)})", *cases[:4], sep="\n        ", flush=True)
     return false
 
 
 def check_finale(seeds: int) -> int:
-    """The four steps that end the plan in docs/teaching.md."""
+    """Check the four steps that end the plan in docs/teaching.md, and count the failures."""
     truth, held, misses = capvis.reference(120).capacity, Counter(), 0
     for seed in range(seeds):
         few, enough, twisted = (

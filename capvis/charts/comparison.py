@@ -1,7 +1,8 @@
-"""Samplers against each other."""
+"""Charts that compare samplers by their estimates and errors in the same processor time."""
 
+from capvis.charts.chart import Axis, Chart, Series, truth
 from capvis.charts.convergence import estimates_part, value_axis
-from capvis.charts.curves import Axis, Chart, ChartDesign, Series, curves, truth
+from capvis.charts.curves import ChartDesign, curves
 from capvis.charts.style import DASHES, METHOD_COLOURS
 from capvis.settings import Settings
 from capvis.studies.race import Race, spaced
@@ -10,7 +11,10 @@ _TIME = Axis("cpu_seconds", "Processor time of one run (seconds)", "log")
 
 
 def entrant_name(entrant: Settings, race: Race | None = None) -> str:
-    """W is left out where the whole race has W = 1."""
+    """Return a sampler's label: its method, strip width and any unusual resampling.
+
+    The width is left out if every sampler in `race` has W = 1.
+    """
     name = entrant.method
     if race is None or any(each.width > 1 for each in race.laps):
         name += f", W = {entrant.width}"
@@ -22,6 +26,7 @@ def entrant_name(entrant: Settings, race: Race | None = None) -> str:
 
 
 def _series(result: Race) -> tuple[Series, ...]:
+    """Return a series for each sampler. Samplers with the same method differ in their dashes."""
     methods = [entrant.method for entrant in result.laps]
     return tuple(
         Series(entrant_name(entrant, result), METHOD_COLOURS[entrant.method], dash=DASHES[earlier])
@@ -31,6 +36,7 @@ def _series(result: Race) -> tuple[Series, ...]:
 
 
 def estimates_against_time(result: Race, height: int) -> Chart:
+    """Return a chart of each sampler's estimate and interval against the time of one run."""
     parts = []
     for entrant, every_lap in result.laps.items():
         laps = spaced(every_lap)
@@ -42,11 +48,12 @@ def estimates_against_time(result: Race, height: int) -> Chart:
     parts.append({"series": "true value", "x": [min(times), max(times)], "y": result.truth})
     y, series = value_axis(next(iter(result.laps))), (*_series(result), truth())
     design = ChartDesign("Estimate against time", _TIME, y, series, "bars", height)
-    reading = "A point averages the runs at one N. Its bar is the 95% interval."
-    return curves("race-estimates", design, parts, reading)
+    caption = "A point averages the runs at one N. Its bar is the 95% interval."
+    return curves("race-estimates", design, parts, caption)
 
 
 def errors_against_time(result: Race, height: int) -> Chart:
+    """Return a chart of each sampler's mean squared error against the time of one run."""
     parts = []
     for entrant, laps in result.laps.items():
         points = [
@@ -60,7 +67,7 @@ def errors_against_time(result: Race, height: int) -> Chart:
             parts.append({"series": entrant_name(entrant, result), **columns})
     y = Axis("mse", "Mean squared error of one run", "log")
     design = ChartDesign("Error against time", _TIME, y, _series(result), "band", height)
-    reading = "Lower is better. A band is the 95% interval of the error itself."
+    caption = "Lower is better. A band is the 95% interval of the error itself."
     if not parts:
-        reading = "There is no error to draw while runs are exact, or die."
-    return curves("race-errors", design, parts, reading)
+        caption = "There is no error to draw while runs are exact, or die."
+    return curves("race-errors", design, parts, caption)

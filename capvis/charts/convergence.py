@@ -13,7 +13,7 @@ from capvis.studies.exploration import Exploration
 from capvis.text import formatting
 
 PARTICLES = Axis("particles", "Particles N", "log")
-COLUMN = Axis("column", "Column", whole=True)
+COLUMN = Axis("column", "Column", integer=True)
 ESS = Axis("ess_percent", "ESS (% of N)", "from zero")
 _FAINT_RUNS = 10
 

@@ -1,1 +1,1 @@
-"""The course: ten lessons, what they are drawn with, and the pages that a student looks up."""
+"""The course: its lessons, the runs that they show, the glossary and the table of notation."""

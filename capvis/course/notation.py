@@ -1,4 +1,4 @@
-"""The lattice in the usual notation of SMC, for tying the course to other notes. It is Markdown."""
+"""A Markdown page that restates the lattice problem in the usual notation of SMC."""
 
 NOTATION = r"""
 The sampler of these lessons is a **fully adapted auxiliary particle filter**. Columns play the part

@@ -50,10 +50,16 @@ def test_a_clicker_walks_through_a_lesson_that_never_scrolls(visit):
     expect(page).to_have_url(re.compile("lesson=5.*present=1"))
 
 
+def shown_result(page):
+    """Return the slide's paragraph, whose figures depend on the seed, unlike its heading."""
+    return page.locator(".st-key-lesson-slide > div").last.inner_text()
+
+
 def test_two_quick_clicks_show_the_second_ones_result(visit):
     page = visit("/lessons?lesson=9&present=1", (1280, 720))
     click(page, "Reveal")
     button, claim = page.get_by_role("button", name="New seed"), page.locator(".claim")
+    first = shown_result(page)
     for gap in 100, 200, 300:
         button.click()
         page.wait_for_timeout(gap)
@@ -62,4 +68,4 @@ def test_two_quick_clicks_show_the_second_ones_result(visit):
         expect(claim).to_be_visible()
     fresh = visit(page.url[page.url.index("/lessons") :], (1280, 720))
     click(fresh, "Reveal")
-    assert claim.inner_text() == fresh.locator(".claim").inner_text()
+    assert shown_result(page) == shown_result(fresh) != first

@@ -1,51 +1,64 @@
-"""One seed at every value of every control. benchmarks/lessons.py does the same for many."""
+"""Tests of the lessons, for one seed at every value of every control."""
 
 import re
 from collections import Counter
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import pytest
 
 import capvis
-from benchmarks.claims import CLAIMS, Seen, false_claims
-from capvis.course import handful, measuring
+from capvis.course import cached_runs, small_runs
 from capvis.course.glossary import GLOSSARY
 from capvis.course.lessons import LESSONS, resampling
 from capvis.running.work import Work
 from capvis.settings import SCHEMES, Settings
+from tests.course.claims import CLAIMS, Outcome, false_claims
 from tests.support import all_lattices, assert_mean, is_valid
 
 every_lesson = pytest.mark.parametrize("number", range(1, len(LESSONS) + 1))
 
 
 @cache
-def seen(number, value):
+def outcome(number, value):
     lesson = LESSONS[number - 1]
-    return Seen(lesson, value, lesson.experiment(value, 1, Work(1)))
+    return Outcome(lesson, value, lesson.experiment(value, 1, Work(1)))
 
 
 @every_lesson
 def test_what_it_says_is_true_at_every_value(number):
     for value in LESSONS[number - 1].values:
-        assert [said for _, said in false_claims(number, seen(number, value), timed=False)] == []
+        assert list(false_claims(number, outcome(number, value), timed=False)) == []
 
 
 @every_lesson
-def test_no_sentence_with_a_figure_goes_unchecked(number):
-    for slide in seen(number, LESSONS[number - 1].default).finding.slides:
-        assert slide.pictures or slide.recordings
-        words = slide.words.replace("**", "")
-        for claim in CLAIMS[number]:
-            words = claim.pattern.sub(lambda found: "✓. " * found[0].count(". ") + "✓", words)
-        assert [s for s in words.split(". ") if re.search("[02-9]", s) and "✓" not in s] == []
+def test_every_number_in_a_slides_text_is_a_named_figure_that_is_checked(number):
+    checked = {name for claim in CLAIMS[number] if not claim.timed for name in claim.figure_names}
+    for value in LESSONS[number - 1].values:
+        assert set(outcome(number, value).figures) <= checked
+        for slide in outcome(number, value).result.slides:
+            assert slide.pictures or slide.recordings
+            # 0 and 1 are exempt: they occur in definitions, such as "Ẑ = 0" and "1/√N".
+            assert not re.search(r"[2-9]|\d\d", re.sub(r"\{.*?\}", "", slide.template))
+
+
+def test_a_wrong_or_missing_figure_fails_its_claim():
+    right = outcome(1, (5, 5))
+    first, *others = right.result.slides
+    for slide in (
+        replace(first, figures={**first.figures, "z": first.figures["z"] + 1}),
+        replace(first, template="", figures={}),
+    ):
+        wrong = replace(right, result=replace(right.result, slides=(slide, *others)))
+        assert any("z" in claim.figure_names for claim, _ in false_claims(1, wrong, timed=False))
 
 
 def test_a_term_is_defined_where_it_is_first_used():
     text = ""
     for number, lesson in enumerate(LESSONS, 1):
-        slides = seen(number, lesson.default).finding.slides
-        text += " ".join([lesson.introduction, lesson.question, *(s.words for s in slides), ""])
+        slides = outcome(number, lesson.default).result.slides
+        text += " ".join([lesson.introduction, lesson.question, *(s.text for s in slides), ""])
     defined = re.findall(r"\*\*(.*?)\*\*", text)
     # Step through, which follows lesson 1, defines a message.
     assert sorted(map(str.lower, [*defined, "message"])) == sorted(map(str.lower, GLOSSARY))
@@ -63,15 +76,15 @@ def test_the_place_of_the_answer_gives_nothing_away():
 @pytest.mark.parametrize(("number", "value", "most"), [(2, 400, 1), (4, "residual", 1), (9, 20, 0)])
 def test_moving_a_control_repeats_only_what_changed(number, value, most, monkeypatch):
     lesson, started = LESSONS[number - 1], []
-    measuring.repeat.cache_clear()
+    cached_runs.repeated_runs.cache_clear()
     lesson.experiment(lesson.default, 1, Work(1))
-    run_all = measuring.run_all
-    monkeypatch.setattr(measuring, "run_all", lambda *given: started.append(1) or run_all(*given))
+    run_all = cached_runs.run_all
+    monkeypatch.setattr(cached_runs, "run_all", lambda *given: started.append(1) or run_all(*given))
     lesson.experiment(value, 1, Work(1))
     assert len(started) == most
 
 
-def test_the_drifting_weights_are_the_engines():
+def test_the_drawn_weight_shares_match_the_engine():
     settings = Settings((9, 7), particles=30, seed=2, ess_threshold=0)
     shares, trace = (
         resampling.weight_shares(settings, Work(1)),
@@ -85,7 +98,7 @@ def test_the_drifting_weights_are_the_engines():
 def test_every_drawn_scheme_is_fair(scheme):
     weights, rng = np.array([3, 6, 1, 11, 4]) / 25, np.random.default_rng(3)
     picks = (
-        np.searchsorted(weights.cumsum(), resampling.throw(scheme, weights, rng))
+        np.searchsorted(weights.cumsum(), resampling.resampling_points(scheme, weights, rng))
         for _ in range(1500)
     )
     copies = np.array([np.bincount(each, minlength=5) for each in picks])
@@ -94,13 +107,15 @@ def test_every_drawn_scheme_is_fair(scheme):
 
 
 def test_a_drawn_run_is_a_run_of_smc():
-    runs = [handful.grow(4, 4, 2, seed) for seed in range(600)]
-    estimates = [8 * np.prod([stage.weights.mean() for stage in run[:-1]]) for run in runs]
+    runs = [small_runs.grow(4, 4, 2, seed) for seed in range(600)]
+    estimates = [
+        8 * np.prod([population.weights.mean() for population in run[:-1]]) for run in runs
+    ]
     assert_mean(estimates, len(all_lattices((4, 4))))
     kept = runs[0][-1].lattices[1]
-    last = handful.grow(4, 4, 5, 0, kept)[-1]
+    last = small_runs.grow(4, 4, 5, 0, kept)[-1]
     np.testing.assert_array_equal(last.lattices[0], kept)
     assert all(map(is_valid, last.lattices))
-    assert [len(handful.columns_beside(each[:, -1])) for each in last.lattices] == list(
+    assert [len(small_runs.compatible_columns(each[:, -1])) for each in last.lattices] == list(
         last.weights
     )

@@ -1,12 +1,12 @@
-"""The lessons in order, one file each. A lesson's number is in links, so new ones go at the end."""
+"""The lessons in order, one per file. Links use a lesson's number, so new ones go at the end."""
 
 from capvis.course.lessons import (
     averaging,
     counting,
-    crowding,
-    family_trees,
     more_particles,
     particle_gibbs,
+    path_degeneracy,
+    phase_transition,
     proposals,
     resampling,
     strips,
@@ -18,10 +18,10 @@ LESSONS = (
     more_particles.LESSON,
     averaging.LESSON,
     resampling.LESSON,
-    family_trees.LESSON,
+    path_degeneracy.LESSON,
     proposals.LESSON,
     strips.LESSON,
     twisting.LESSON,
-    crowding.LESSON,
+    phase_transition.LESSON,
     particle_gibbs.LESSON,
 )

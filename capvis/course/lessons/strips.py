@@ -1,54 +1,61 @@
-"""A wider strip gains about as W and costs exponentially, so in equal time wide ones lose."""
+"""Lesson 7: a wider strip reduces the variance about W times, but at an exponential cost."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from capvis.charts.curves import Axis, Series
-from capvis.charts.style import DASHES, TRUTH
-from capvis.course import handful, plots
-from capvis.course.lesson import Finding, Lesson, Slide
-from capvis.course.measuring import repeat
-from capvis.course.sketch import BLUE, ORANGE, Drawing, Sketch, colour_of
+from capvis.charts.chart import Axis, Series
+from capvis.charts.drawing import Canvas, Drawing, particle_colour
+from capvis.charts.slide_charts import bar_chart, line_chart
+from capvis.charts.style import BLUE, DASHES, ORANGE, TRUTH
+from capvis.course import small_runs
+from capvis.course.cached_runs import repeated_runs
+from capvis.course.lesson import Lesson, LessonResult, Slide
 from capvis.engine.textbook import smc
 from capvis.running.work import Work
 from capvis.settings import MAX_WIDTH, Settings
-from capvis.text.formatting import rounded
 
 _WIDTHS = range(1, MAX_WIDTH + 1)
+# The ways to fill a row are Fibonacci numbers, so each is about 1.6 times the last.
+_ROW_PATTERN_GROWTH = 0.6
 
 
-def setting(seed: int, work: Work) -> Drawing:
-    sketch, columns, cell = Sketch(), 3 * MAX_WIDTH, 17
+def opening_picture(seed: int, work: Work) -> Drawing:
+    """Draw one lattice divided into single columns, and into the widest strips."""
+    canvas, columns, cell = Canvas(), 3 * MAX_WIDTH, 17
     lattice = smc(7, columns, 1, np.random.default_rng(seed))[1][0]
     for y, width in (36, 1), (214, MAX_WIDTH):
         steps = columns // width
-        sketch.text(0, y - 22, f"W = {width}: {steps} steps", bold=True)
+        canvas.text(0, y - 22, f"W = {width}: {steps} steps", bold=True)
         gap = (556 - columns * cell) / (steps - 1)
         for step, strip in enumerate(np.hsplit(lattice, steps)):
-            sketch.lattice(step * (width * cell + gap), y, strip, cell, colour_of(step % 2 * 5))
-    return sketch.drawing("One lattice, built two ways", "Each block is drawn in one step.")
+            canvas.lattice(
+                step * (width * cell + gap), y, strip, cell, particle_colour(step % 2 * 5)
+            )
+    return canvas.drawing("One lattice, built two ways", "Each block is drawn in one step.")
 
 
-def experiment(width: int, seed: int, work: Work) -> Finding:
+def experiment(width: int, seed: int, work: Work) -> LessonResult:
+    """Measure the variance and the CPU time at every strip width, and highlight `width`."""
     settings = Settings((30, 48), width=width, runs=100, seed=seed)
-    # Wide strips get fewer particles, to keep the wait short. Both figures are for one particle.
+    # Wide strips get fewer particles, to keep the wait short. The results are scaled to one
+    # particle.
     particles = np.array([512, 256, 128, 96, 64, 48, 32, 32])
-    found = [
-        repeat(replace(settings, width=each, particles=count), work)
+    runs_by_width = [
+        repeated_runs(replace(settings, width=each, particles=count), work)
         for each, count in zip(_WIDTHS, particles.tolist(), strict=True)
     ]
-    variances = np.array([each.error**2 for each in found]) * particles
-    times = np.array([each.cpu_seconds for each in found]) / particles
+    variances = np.array([each.error**2 for each in runs_by_width]) * particles
+    times = np.array([each.cpu_seconds for each in runs_by_width]) / particles
     gains, costs = variances[0] / variances, times / times[0]
     errors = np.sqrt(costs / gains)
-    patterns = [len(handful.columns_beside(np.zeros(each, np.uint8))) for each in _WIDTHS]
-    trade = Slide(
+    patterns = [len(small_runs.compatible_columns(np.zeros(each, np.uint8))) for each in _WIDTHS]
+    trade_off = Slide(
         claim="A particle's worth grows steadily, and its cost exponentially",
         pictures=(
-            plots.lines(
+            line_chart(
                 "One particle's worth, and its cost",
-                Axis("width", "Strip width W", whole=True),
+                Axis("width", "Strip width W", integer=True),
                 Axis("factor", "Times that at W = 1", "log"),
                 {
                     Series("worth", BLUE): (_WIDTHS, gains),
@@ -56,7 +63,7 @@ def experiment(width: int, seed: int, work: Work) -> Finding:
                 },
                 "A width pays if worth beats cost. W = 1 and 3 have faster code.",
             ),
-            plots.bars(
+            bar_chart(
                 "Typical error in the same CPU time",
                 Axis("error", "Times that at W = 1", "from zero"),
                 {
@@ -67,13 +74,22 @@ def experiment(width: int, seed: int, work: Work) -> Finding:
                 "Shorter is better. The times are this machine's.",
             ),
         ),
-        words=f"One particle at W = {width} does the job of {rounded(gains[width - 1])} at W = 1, "
-        f"and costs {rounded(costs[width - 1])} times as much. Its weight is counted row by row, "
-        f"over the {patterns[width - 1]} ways to fill a row of the strip, and those grow by about "
-        f"60% with each column. In the same time, W = {MAX_WIDTH} has {errors[-1]:.1f} times the "
-        "error of W = 1.",
+        template="One particle at W = {width} does the job of {gain:rounded} at W = 1, and costs "
+        "{cost:rounded} times as much. Its weight is counted row by row, over the "
+        "{row_patterns} ways to fill a row of the strip, and those grow by about "
+        "{growth:.0%} with each column. In the same time, W = {widest} has "
+        "{widest_error:.1f} times the error of W = 1.",
+        figures={
+            "width": width,
+            "gain": gains[width - 1],
+            "cost": costs[width - 1],
+            "row_patterns": patterns[width - 1],
+            "growth": _ROW_PATTERN_GROWTH,
+            "widest": MAX_WIDTH,
+            "widest_error": errors[-1],
+        },
     )
-    return Finding(slides=(trade,), settings=settings)
+    return LessonResult(slides=(trade_off,), settings=settings)
 
 
 LESSON = Lesson(
@@ -81,7 +97,7 @@ LESSON = Lesson(
     introduction="A step can add a **strip** of W columns at once. A particle's weight is then the "
     "number of strips that could come next. That is more counting for each step, but fewer steps, "
     "and so less left to chance.",
-    setting=setting,
+    setting=opening_picture,
     question="In the same CPU time, does W = 1 or W = 8 give the smaller error?",
     choices=("W = 8 beats W = 1", "They are about equal", "W = 1 beats W = 8"),
     answer="W = 1 beats W = 8",

@@ -1,4 +1,4 @@
-"""A lattice of buttons, to build by hand. Buttons, unlike a chart's cells, work by keyboard."""
+"""A lattice that the student edits by hand. It is made of buttons, so it works by keyboard."""
 
 from typing import Any
 
@@ -9,12 +9,16 @@ from capvis.constraints import constraint_for
 from capvis.engine.textbook import smc
 from capvis.text import formatting
 
-# A 0, a 1 and a clash. lessons.css gives the last its colour.
-_LOOKS: tuple[tuple[str, Any], ...] = (("0", "secondary"), ("1", "primary"), ("✕", "tertiary"))
+# The label and button type of a 0, a 1, and a 1 that touches another. lessons.css colours the last.
+_BUTTON_STYLES: tuple[tuple[str, Any], ...] = (
+    ("0", "secondary"),
+    ("1", "primary"),
+    ("✕", "tertiary"),
+)
 
 
 def show(size: tuple[int, int], seed: int) -> None:
-    """It starts as a valid lattice, drawn at random."""
+    """Display the editable lattice, which starts as a random valid one, and say if it is valid."""
     if (name := f"cells-{size}") not in st.session_state:
         st.session_state[name] = smc(*size, 1, np.random.default_rng(seed))[1][0].astype(bool)
     cells = st.session_state[name]
@@ -27,7 +31,9 @@ def show(size: tuple[int, int], seed: int) -> None:
         for row in range(size[0]):
             with st.container(horizontal=True, wrap=False, gap="xxsmall"):
                 for column in range(size[1]):
-                    label, kind = _LOOKS[int(cells[row, column]) + int(clashes[row, column])]
+                    label, kind = _BUTTON_STYLES[
+                        int(cells[row, column]) + int(clashes[row, column])
+                    ]
                     st.button(
                         label,
                         f"cell-{row}-{column}",

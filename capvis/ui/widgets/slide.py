@@ -1,46 +1,39 @@
-"""One screen of a lesson: a claim, its pictures or players, and a few words."""
-
-from html import escape
+"""The widgets that display one slide of a lesson: its claim, pictures or players, and text."""
 
 import streamlit as st
+from markupsafe import Markup
 
-from capvis.charts.curves import Series
+from capvis.charts.drawing import Drawing
 from capvis.course.lesson import Picture, Slide
-from capvis.course.sketch import Drawing
+from capvis.text.html import macros
 from capvis.ui.widgets.player import show_player
+
+_PARTS = macros("course/templates/slide.html")
 
 
 def show_slide(slide: Slide, verdict: str) -> None:
-    """`verdict` is HTML, to stand beside the claim."""
-    st.html(f'<div class="claim"><h2>{escape(slide.claim)}</h2>{verdict}</div>')
+    """Display a slide. `verdict` is trusted HTML that is shown beside the claim."""
+    st.html(_PARTS.claim(slide.claim, Markup(verdict)))
     with st.container(key="lesson-evidence", horizontal=True, gap="medium"):
         if slide.recordings:
             show_player(f"lesson-player-{len(slide.recordings)}", *slide.recordings, keys=False)
         for picture in slide.pictures:
             show_picture(picture)
-    st.markdown(slide.words.replace(" × 10", "&nbsp;×&nbsp;10"))
+    st.markdown(slide.text.replace(" × 10", "&nbsp;×&nbsp;10"))
 
 
 def show_picture(picture: Picture) -> None:
-    key = "" if isinstance(picture, Drawing) else "".join(map(_swatch, picture.key))
+    """Display a chart or a drawing with its title, legend and caption."""
+    legend = () if isinstance(picture, Drawing) else picture.legend
     with st.container(gap=None):
-        _svg_in_html(f'<div class="picture-title"><b>{escape(picture.title)}</b>{key}</div>')
+        _show_html_with_svg(_PARTS.picture_title(picture.title, legend))
         if isinstance(picture, Drawing):
-            _svg_in_html(f'<div class="drawing">{picture.svg}</div>')
+            _show_html_with_svg(_PARTS.drawing(picture.svg))
         else:
             st.vega_lite_chart(picture.data, picture.spec, height="stretch", alt=picture.title)
-        st.caption(picture.reading)
+        st.caption(picture.caption)
 
 
-def _swatch(series: Series) -> str:
-    mark = f'<circle cx="14" cy="5" r="4" fill="{series.colour}"/>'
-    if series.kind != "dots":
-        stroke = f'stroke="{series.colour}" stroke-dasharray="{" ".join(map(str, series.dash))}"'
-        mark = f'<path d="M0,5h20" stroke-width="2.5" {stroke}/>'
-    svg = f'<svg viewBox="0 0 20 10" aria-hidden="true">{mark}</svg>'
-    return f"<span>{svg}{escape(series.name)}</span>"
-
-
-def _svg_in_html(html: str) -> None:
-    # st.html would strip the SVG.
+def _show_html_with_svg(html: str) -> None:
+    """Display HTML through Markdown, because `st.html` would remove the SVG in it."""
     st.markdown(html, unsafe_allow_html=True)

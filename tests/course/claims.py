@@ -1,0 +1,508 @@
+"""What must hold for each lesson to be true. benchmarks/lessons.py checks it over many seeds.
+
+A claim is a function whose first argument is the `Outcome`. Its other arguments name figures of
+the lesson, which it receives as a student reads them: rounded, and in per cent where the text says
+so. Bounds on a random figure are about 4.5 standard errors wide.
+"""
+
+import inspect
+import math
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import capvis
+from capvis.charts.chart import Chart
+from capvis.course.lesson import FigureFormatter, Lesson, LessonResult
+
+_NUMBER = re.compile(r"\d+(?:,\d{3})*(?:\.\d+)?(?: × 10[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)?")
+_TO_ASCII = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789", ",")
+
+
+def read_figure(text: str) -> float | tuple[float, ...]:
+    """Return the number that a formatted figure shows, or both numbers of a size such as 8×8."""
+    numbers = [float(n.replace(" × 10", "e").translate(_TO_ASCII)) for n in _NUMBER.findall(text)]
+    return numbers[0] if len(numbers) == 1 else tuple(numbers)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A lesson and its result, at one value of its control and one seed."""
+
+    lesson: Lesson
+    value: Any
+    result: LessonResult
+
+    @cached_property
+    def figures(self) -> dict[str, Any]:
+        """Return every named figure. Those in a slide's text are read back as it shows them."""
+        figures, formatter = dict(self.lesson.figures), FigureFormatter()
+        for slide in self.result.slides:
+            shown = [
+                (name, read_figure(formatter.format_field(slide.figures[name], spec)))
+                for _, name, spec, _ in formatter.parse(slide.template)
+                if name
+            ]
+            others = [item for item in slide.figures.items() if item[0] not in dict(shown)]
+            for name, value in shown + others:
+                assert figures.setdefault(name, value) == value, f"{name} has two values"
+        return figures
+
+    @property
+    def answer(self) -> int:
+        """Return the index of the answer among the choices."""
+        return self.lesson.choices.index(self.lesson.answer)
+
+    def drawn(self, series: str, field: str) -> np.ndarray:
+        """Return a series' values of a field, from the first chart that has both."""
+        pictures = (picture for slide in self.result.slides for picture in slide.pictures)
+        for data in (picture.data for picture in pictures if isinstance(picture, Chart)):
+            if field in data and series in set(data.series):
+                return data[data.series == series][field].to_numpy()
+        raise LookupError(f"no chart has {field} for {series}")
+
+    def played(self, slide: int) -> tuple:
+        """Return the recordings of a slide, counting from 1."""
+        return self.result.slides[slide - 1].recordings
+
+
+class Claim(NamedTuple):
+    """A condition on a lesson's figures and pictures."""
+
+    # What the lesson asserts, for the report of a failure. It need not match the lesson's wording.
+    summary: str
+    holds: Callable[..., Any]
+    # The control's values at which the figures must be present. By default, all of them.
+    at: tuple | None = None
+    # Whether it depends on the machine's speed. Only the benchmark checks such a claim.
+    timed: bool = False
+
+    @property
+    def figure_names(self) -> list[str]:
+        """Return the names of the figures that the claim checks."""
+        return list(inspect.signature(self.holds).parameters)[1:]
+
+
+def false_claims(number: int, outcome: Outcome, timed: bool) -> Iterator[tuple[Claim, str]]:
+    """Yield each claim of a lesson that fails, with the figures that it was given."""
+    for claim in CLAIMS[number]:
+        if missing := set(claim.figure_names) - set(outcome.figures):
+            if claim.at is None or outcome.value in claim.at:
+                yield claim, f"no figure named {sorted(missing)}"
+        elif timed or not claim.timed:
+            figures = {name: outcome.figures[name] for name in claim.figure_names}
+            if not claim.holds(outcome, **figures):
+                yield claim, str(figures)
+
+
+def count(rows: float, columns: float) -> int:
+    """Return the exact number of valid lattices."""
+    return capvis.reference((int(rows), int(columns))).count
+
+
+def near(value: float, expected: float, share: float = 0.05) -> bool:
+    """Return whether a value is within a relative tolerance of the expected one."""
+    return abs(value - expected) <= share * abs(expected)
+
+
+def chance(side: float) -> float:
+    """Return the probability that a random square lattice is valid."""
+    return count(side, side) / 2 ** int(side * side)
+
+
+def percent_fitting(rows: float) -> float:
+    """Return the percentage of pairs of valid columns that may stand side by side."""
+    # Pairs are paths on a ladder, whose counts follow Pell's rule; columns follow Fibonacci's.
+    pairs, columns = [1, 3], [1, 2]
+    for _ in range(int(rows)):
+        pairs.append(2 * pairs[-1] + pairs[-2])
+        columns.append(columns[-1] + columns[-2])
+    return 100 * pairs[int(rows)] / columns[int(rows)] ** 2
+
+
+def slope(outcome: Outcome, series: str) -> float:
+    """Return the slope of a series' log error against log N."""
+    logs = (np.log(outcome.drawn(series, field)) for field in ("particles", "error"))
+    return np.polyfit(*logs, 1)[0]
+
+
+def within_a_quarter(outcome: Outcome, series: str) -> float:
+    """Return the percentage of a series' charted runs that are within 25% of Z."""
+    return 100 * np.mean(abs(outcome.drawn(series, "ratio") - 1) <= 0.25)
+
+
+def rms(values: np.ndarray) -> float:
+    """Return the root mean square."""
+    return math.sqrt(np.mean(values**2))
+
+
+def decades(outcome: Outcome, fugacity: float) -> float:
+    """Return the range of the charted estimates at a fugacity, in powers of ten."""
+    return np.ptp(outcome.drawn(f"λ = {fugacity:g}", "log10_ratio"))
+
+
+def dropped(outcome: Outcome) -> list[float]:
+    """Return the percentage of particles that each scheme drops, in the expected order."""
+    order = "systematic", "stratified", "residual", "multinomial"
+    return [outcome.drawn(scheme, "dropped")[0] for scheme in order]
+
+
+def charted_founders(outcome: Outcome, method: str, scheme: str) -> float:
+    """Return the charted number of founders left by a method and a scheme."""
+    return outcome.drawn(f"{method}, {scheme}", "founders")[0]
+
+
+def equal_time_error(outcome: Outcome, width: float) -> float:
+    """Return a strip width's error relative to W = 1, from its charted cost and gain."""
+    cost, gain = (outcome.drawn(name, "factor")[int(width) - 1] for name in ("CPU time", "worth"))
+    return math.sqrt(cost / gain)
+
+
+COUNTING = (
+    Claim(
+        "The answer gives the true odds",
+        lambda s, answer_odds_millions: (
+            s.answer == 2 and near(1 / chance(8), answer_odds_millions * 1e6, 0.1)
+        ),
+    ),
+    Claim(
+        "The chart has the true share", lambda s: near(s.drawn("true value", "share")[7], chance(8))
+    ),
+    Claim(
+        "The valid tosses are as many as chance predicts",
+        lambda s, tosses, size, valid_tosses: (
+            size == s.value
+            and abs(valid_tosses - tosses * chance(size[0]))
+            < 4.5 * (tosses * chance(size[0])) ** 0.5 + 1
+        ),
+    ),
+    Claim(
+        "The stated odds are exact",
+        lambda s, question_size, true_odds_millions: (
+            question_size == (8, 8) and near(1 / chance(8), true_odds_millions * 1e6, 0.02)
+        ),
+    ),
+    Claim(
+        "The stated counts are exact",
+        lambda s, z, size, large_z, large_size: (
+            z == count(*size) and near(large_z, count(*large_size))
+        ),
+    ),
+)
+MORE_PARTICLES = (
+    Claim(
+        "The second N is four times the first",
+        lambda s, particles, more_particles: (particles, more_particles) == (s.value, 4 * s.value),
+    ),
+    Claim(
+        "Four times the particles halve the error",
+        lambda s, error, error_with_more, error_ratio: (
+            near(error / error_with_more, error_ratio) and near(error_ratio, 2, 0.15)
+        ),
+    ),
+    Claim(
+        "The error falls as 1/√N",
+        lambda s: all(abs(slope(s, size) + 0.5) < 0.15 for size in ("5×5", "10×10", "20×20")),
+    ),
+    Claim(
+        "Few founders are left",
+        lambda s, particles, founders: founders == s.played(2)[0].distinct[0] < particles / 2,
+    ),
+    Claim(
+        "The error grows with the lattice",
+        lambda s: (
+            all(s.drawn("5×5", "error") < s.drawn("10×10", "error"))
+            and all(s.drawn("10×10", "error") < s.drawn("20×20", "error"))
+        ),
+    ),
+    Claim(
+        "Four times the cells need about four times the particles",
+        lambda s, large_size, middle_size, particle_ratio: (
+            (large_size, middle_size) == ((20, 20), (10, 10)) and 2.5 < particle_ratio < 6.5
+        ),
+    ),
+)
+AVERAGING = (
+    Claim(
+        "The mean of Ẑ is Z",
+        lambda s, mean_ratio, stderr: abs(mean_ratio - 1) < 4.5 * stderr < 0.15,
+    ),
+    Claim(
+        "The stated N is the runs'", lambda s, particles: particles == s.result.settings.particles
+    ),
+    Claim(
+        "The mean of log Ẑ is too low",
+        lambda s, geometric_mean: (
+            geometric_mean < 0.94
+            and near(geometric_mean, s.drawn("from the mean of log Ẑ", "ratio")[-1])
+        ),
+    ),
+    Claim(
+        "Most runs are low, and a few are very high",
+        lambda s, share_under, highest_ratio: (
+            near(share_under, s.drawn("runs", "runs")[:10].sum() / 40)
+            and share_under > 54
+            and highest_ratio > 3
+        ),
+    ),
+)
+RESAMPLING = (
+    Claim(
+        "A tenth of the particles have most of the weight",
+        lambda s, heaviest, particles, heaviest_share: (
+            (heaviest, particles) == (50, 500) and heaviest_share > 85
+        ),
+    ),
+    Claim(
+        "The ESS collapses without resampling, and is steady with it",
+        lambda s, ess_without, ess_with: (
+            ess_without < 5 and all(abs(s.drawn("resampling", "ess_percent")[1:] - ess_with) < 7)
+        ),
+    ),
+    Claim(
+        "Without resampling every particle reaches the end",
+        lambda s: s.played(2)[0].founders[-1] == s.played(2)[0].settings.particles,
+    ),
+    Claim(
+        "Resampling reduces the error",
+        lambda s, error_without, error_with: error_without > 2 * error_with,
+    ),
+    Claim("Some schemes drop fewer particles", lambda s: np.all(np.diff(dropped(s)) > 1)),
+)
+PATH_DEGENERACY = (
+    Claim(
+        "The answer is that very few founders are left",
+        lambda s: s.answer == 0 and s.played(1)[0].founders[-1] <= 3 + s.value // 50,
+    ),
+    Claim(
+        "The ancestors halfway are those charted",
+        lambda s, particles, ancestors_halfway, halfway_column: (
+            particles == s.value
+            and ancestors_halfway
+            == s.drawn(f"N = {particles:g}", "ancestors")[int(halfway_column) - 1]
+        ),
+    ),
+    Claim("No founder comes back", lambda s: all(np.diff(s.played(1)[0].founders) <= 0)),
+    Claim(
+        "The founders are the run's", lambda s, founders: founders == s.played(1)[0].founders[-1]
+    ),
+    Claim(
+        "More particles still lose most founders",
+        lambda s, more_particles, founders_lost: (
+            more_particles == 4 * s.value and 0.85 * more_particles < founders_lost < more_particles
+        ),
+    ),
+    Claim(
+        "The lesson referred to is particle Gibbs",
+        lambda s, later_lesson: CLAIMS[int(later_lesson)] is PARTICLE_GIBBS,
+    ),
+)
+PROPOSALS = (
+    Claim(
+        "The fully adapted sampler is close more often",
+        lambda s, tolerance, adapted_close, bootstrap_close: (
+            tolerance == 25
+            and adapted_close > bootstrap_close + 10
+            and abs(adapted_close - within_a_quarter(s, "fully adapted")) < 1
+            and abs(bootstrap_close - within_a_quarter(s, "bootstrap")) < 1
+        ),
+    ),
+    Claim(
+        "The runs that died are those charted at 0",
+        lambda s, share_died: (
+            abs(share_died - 100 * np.mean(s.drawn("bootstrap", "ratio") == 0)) < 1
+        ),
+        at=((40, 40), (60, 60)),
+    ),
+    Claim(
+        "Bootstrap's survivors are the columns that fit",
+        lambda s, survivors: (
+            abs(survivors - percent_fitting(s.value[0]))
+            < 0.3 * percent_fitting(s.value[0]) ** 0.5 + 0.02 * survivors
+        ),
+    ),
+    Claim(
+        "Bootstrap's ESS is the share of particles left alive",
+        lambda s: (
+            s.drawn("bootstrap", "column")[1] == 2
+            and near(s.drawn("bootstrap", "ess_percent")[1], percent_fitting(s.value[0]), 0.35)
+        ),
+    ),
+    Claim(
+        "The stated shares that fit are exact",
+        lambda s, short_fit, short_rows, tall_fit, tall_rows: (
+            near(short_fit, percent_fitting(short_rows))
+            and near(tall_fit, percent_fitting(tall_rows))
+        ),
+    ),
+    Claim(
+        "The share that fits falls exponentially",
+        lambda s: np.ptp(np.diff(np.log(s.drawn("true value", "share")))[5:]) < 0.005,
+    ),
+)
+STRIPS = (
+    Claim(
+        "The gain is about W",
+        lambda s, width, gain: width == s.value and 0.4 * width < gain < 2.5 * width,
+    ),
+    Claim(
+        "The ways to fill a row, and their growth, are exact",
+        lambda s, row_patterns, growth: (
+            row_patterns == count(1, s.value)
+            and near(count(1, s.value + 1) / row_patterns, 1 + growth / 100)
+        ),
+    ),
+    Claim(
+        "The stated cost is the one charted",
+        lambda s, cost: near(cost, s.drawn("CPU time", "factor")[s.value - 1]),
+    ),
+    Claim(
+        "The stated error follows from the charted cost and gain",
+        lambda s, widest, widest_error: (
+            widest == 8 and abs(widest_error - equal_time_error(s, widest)) < 0.051
+        ),
+    ),
+    Claim(
+        "The cost grows exponentially",
+        lambda s: s.drawn("CPU time", "factor")[7] > 1.3**4 * s.drawn("CPU time", "factor")[3],
+        timed=True,
+    ),
+    Claim(
+        "The widest strip loses in equal time",
+        lambda s, widest_error: widest_error > 1.15,
+        timed=True,
+    ),
+)
+TWISTING = (
+    Claim(
+        "Twisting reduces the error over 200 times",
+        lambda s, error_ratio: (
+            error_ratio > 200
+            and near(
+                error_ratio,
+                rms(s.drawn("fully adapted", "error")) / rms(s.drawn("twisted", "error")),
+            )
+        ),
+    ),
+    Claim(
+        "Twisting raises the ESS to nearly N",
+        lambda s, adapted_ess, twisted_ess: adapted_ess < 90 < 99 < twisted_ess,
+    ),
+    Claim("Both resample multinomially", lambda s: s.result.settings.resampling == "multinomial"),
+    Claim(
+        "Twisting alone loses most founders",
+        lambda s, twisted_founders, particles: (
+            twisted_founders == s.played(2)[0].founders[-1] < particles / 4
+            and twisted_founders == charted_founders(s, "twisted", "multinomial")
+        ),
+    ),
+    Claim(
+        "Twisting with systematic resampling keeps nearly all",
+        lambda s, combined_founders: (
+            combined_founders == s.played(2)[1].founders[-1] > 0.9 * s.result.settings.particles
+        ),
+    ),
+    Claim(
+        "Systematic resampling alone keeps under half as many",
+        lambda s, systematic_founders, combined_founders: (
+            systematic_founders
+            == charted_founders(s, "fully adapted", "systematic")
+            < combined_founders / 2
+        ),
+    ),
+)
+PHASE_TRANSITION = (
+    Claim(
+        "The question's runs disagree by many powers of ten",
+        lambda s, question_fugacity, question_particles: (
+            question_particles == s.result.settings.particles
+            and decades(s, question_fugacity) > 3.5
+        ),
+    ),
+    Claim("At λ = 1 the ESS is over half of N", lambda s: s.drawn("λ = 1", "ess_percent") > 50),
+    Claim(
+        "The answer is that the ESS stays over half of N",
+        lambda s, question_fugacity: (
+            s.answer == 0 and s.drawn(f"λ = {question_fugacity:g}", "ess_percent") > 50
+        ),
+    ),
+    Claim(
+        "The range at λ = 1 is the one charted",
+        lambda s, base_range, base_ess: near(base_range, 10 ** decades(s, 1)) and base_ess > 50,
+    ),
+    Claim(
+        "The range at the other fugacity is the one charted",
+        lambda s, other_fugacity, other_range, other_ess: (
+            near(other_range, 10 ** decades(s, other_fugacity)) and other_ess > 45
+        ),
+    ),
+    Claim(
+        "Below the transition, both checkerboards occur",
+        lambda s, transition, minority_shares: (
+            s.value <= transition == 3.8 and round(100 * max(minority_shares)) > 10
+        ),
+        at=(1, 2, 3, 3.8),
+    ),
+    Claim(
+        "Runs agree below the transition, and not at the suggested fugacity",
+        lambda s, suggested_fugacity: decades(s, s.value) < 4 < 10 < decades(s, suggested_fugacity),
+        at=(1, 2, 3, 3.8),
+    ),
+    Claim(
+        "Above the transition, the lowest run is more mixed than the highest",
+        lambda s, minority_shares: (
+            s.value <= 3.8 or round(100 * minority_shares[0]) > round(100 * minority_shares[-1])
+        ),
+    ),
+)
+PARTICLE_GIBBS = (
+    Claim(
+        "The answer is that the first column hardly ever changes",
+        lambda s: (
+            s.answer == 1
+            and (s.value != 10 or s.drawn("without ancestor sampling", "rate")[0] < 10)
+        ),
+    ),
+    Claim(
+        "The last column changes far more often than the first",
+        lambda s, particles, last_rate, first_rate: (
+            particles == s.value and last_rate > first_rate + 50
+        ),
+    ),
+    Claim(
+        "Ancestor sampling changes the first column",
+        lambda s, sampled_first_rate: sampled_first_rate > 55,
+    ),
+    Claim(
+        "Ancestor sampling changes every column",
+        lambda s, sampled_lowest_rate: (
+            sampled_lowest_rate > 50
+            and abs(sampled_lowest_rate - s.drawn("with it", "rate").min()) < 1
+        ),
+    ),
+    Claim(
+        "One pick in N is the kept particle",
+        lambda s: abs(s.drawn("without ancestor sampling", "rate")[-1] - 100 + 100 / s.value) < 17,
+    ),
+)
+CLAIMS = dict(
+    enumerate(
+        (
+            COUNTING,
+            MORE_PARTICLES,
+            AVERAGING,
+            RESAMPLING,
+            PATH_DEGENERACY,
+            PROPOSALS,
+            STRIPS,
+            TWISTING,
+            PHASE_TRANSITION,
+            PARTICLE_GIBBS,
+        ),
+        1,
+    )
+)

@@ -19,7 +19,7 @@ from capvis.studies.estimate import Estimate
 from capvis.studies.plan import Plan
 from capvis.studies.trace import Trace, ess_by_column
 from capvis.text import formatting
-from capvis.text.terminal import typeset
+from capvis.text.results import warning_texts
 from capvis.truth.reference import compute_reference, log2_z_by_column
 
 _WIDTH = 520
@@ -69,7 +69,9 @@ def _plot_estimate(result: Estimate) -> alt.TopLevelMixin:
             color=true_line.colour, strokeWidth=2, strokeDash=list(true_line.dash)
         ),
         data=data,
-        title=_title("The runs and their estimate", _describe(settings), caption, *result.warnings),
+        title=_title(
+            "The runs and their estimate", _describe(settings), caption, *warning_texts(result)
+        ),
     ).properties(width=_WIDTH, height=120)
 
 
@@ -102,7 +104,7 @@ def _plot_trace(result: Trace) -> alt.VConcatChart:
         line.encode(y=encode(alt.Y, lower_axis)),
         data=data,
         title=_title(
-            "One run, column by column", _describe(settings), above, caption, *result.warnings
+            "One run, column by column", _describe(settings), above, caption, *warning_texts(result)
         ),
     ).resolve_scale(x="shared")
 
@@ -113,7 +115,7 @@ def _plot_plan(result: Plan) -> alt.TopLevelMixin:
     if result.method is None:
         raise ValueError(f"This plan has nothing to draw. {' '.join(result.warnings)}")
     title = _title(
-        plan_title(result), _describe(result.settings), plan_caption(result), *result.warnings
+        plan_title(result), _describe(result.settings), plan_caption(result), *warning_texts(result)
     )
     grid = error_grid(plan_data(result), result.method)
     return grid.properties(title=title, width=_WIDTH, height=alt.Step(40))
@@ -125,7 +127,7 @@ def _plot_capacity(result: Capacity) -> alt.TopLevelMixin:
     chart, settings = capacity_by_size(result), result.settings
     value = formatting.plus_minus(result.capacity, result.error)
     channel = f"{formatting.channel_name(settings.constraint, settings.fugacity)}: {value}"
-    title = _title(chart.title, channel, chart.caption, *result.warnings)
+    title = _title(chart.title, channel, chart.caption, *warning_texts(result))
     return chart.to_altair().properties(title=title, width=_WIDTH)
 
 
@@ -137,5 +139,5 @@ def _describe(lattice: Lattice) -> str:
 
 def _title(text: str, *sentences: str) -> alt.Title:
     """Return a title whose subtitle holds the sentences, wrapped to the chart's width."""
-    lines = [line for each in sentences for line in wrap(typeset(each), _CHARACTERS_PER_LINE)]
+    lines = [line for each in sentences for line in wrap(each, _CHARACTERS_PER_LINE)]
     return alt.Title(text, subtitle=lines, anchor="start", offset=10)

@@ -13,7 +13,7 @@ class Sizes(NamedTuple):
     # A font size is a number or a Vega expression.
     label_font: int | str
     title_font: int | str
-    label_padding: int
+    y_label_padding: int
     line_width: float
     dot_area: int
     # The factor by which dashes are lengthened, to stay distinct on a thick line.
@@ -23,8 +23,10 @@ class Sizes(NamedTuple):
 # This font grows with the window, like the text of a presented page, to be read across a room.
 _SLIDE_FONT = "max(14, min(windowSize()[1] / 40, windowSize()[0] / 69))"
 
-PAGE = Sizes(FONT_SIZE - 1, FONT_SIZE, label_padding=6, line_width=2.2, dot_area=45, dash_scale=1)
-SLIDE = Sizes(_SLIDE_FONT, _SLIDE_FONT, label_padding=8, line_width=3.5, dot_area=150, dash_scale=2)
+PAGE = Sizes(FONT_SIZE - 1, FONT_SIZE, y_label_padding=6, line_width=2.2, dot_area=45, dash_scale=1)
+SLIDE = Sizes(
+    _SLIDE_FONT, _SLIDE_FONT, y_label_padding=10, line_width=3.5, dot_area=150, dash_scale=2
+)
 
 
 def themed_spec(chart: Any, sizes: Sizes, **properties: Any) -> dict[str, Any]:
@@ -44,7 +46,8 @@ def themed_spec(chart: Any, sizes: Sizes, **properties: Any) -> dict[str, Any]:
     }
     spec = (
         chart.properties(**properties)
-        .configure_axis(**text, titlePadding=6, labelPadding=sizes.label_padding)
+        .configure_axis(**text, titlePadding=6, labelPadding=6)
+        .configure_axisY(labelPadding=sizes.y_label_padding)
         .configure_legend(**text, padding=0, offset=6)
         .configure_title(fontSize=FONT_SIZE + 2, offset=12)
         .configure_text(fontSize=label_font)

@@ -21,6 +21,7 @@ lint: .venv/dev.stamp node_modules/stamp
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	npm run --silent lint
+	npm run --silent test
 
 bench: .venv/dev.stamp .venv-peer/stamp
 	$(BIN)/python -m benchmarks.speed .venv-peer/bin/python

@@ -1,11 +1,12 @@
 // The close-up's family tree. Each node is the strip itself, so a path reads as a lattice.
 
+import { Diagram, drawnSoFar } from "./diagram.js";
 /** @import { CloseUpRun } from "./recording.js" */
 /** @import { Particle, Scene } from "./scene.js" */
-import { mix } from "./elements.js";
-import { drawnSoFar, Sketch } from "./sketch.js";
+import { lerp } from "./elements.js";
 
-export class Ancestry extends Sketch {
+/** The close-up's picture of the genealogy. */
+export class Ancestry extends Diagram {
   /**
    * @param {CloseUpRun} run
    * @param {Particle[][]} generations
@@ -16,7 +17,7 @@ export class Ancestry extends Sketch {
   }
 
   /**
-   * For each of the first `steps` steps, the places of those with a living descendant at the last.
+   * Returns, for each of the first `steps` steps, which particles have a living descendant.
    * @param {number} steps
    */
   living(steps) {
@@ -31,7 +32,10 @@ export class Ancestry extends Sketch {
     return found;
   }
 
-  /** @param {Scene} scene */
+  /**
+   * Draws the genealogy as it stands in this scene.
+   * @param {Scene} scene
+   */
   draw({ round, copied, drawn }) {
     const { run } = this;
     this.clear();
@@ -51,13 +55,13 @@ export class Ancestry extends Sketch {
         const block = { x, y: this.lane(place) - (cell * run.rows) / 2, cell };
         const child = run.stages[step]?.children[place];
         const columns = Math.min(run.width, run.columns - step * run.width);
-        if (step >= round) this.fillCells(block, columns, () => true, this.ink, 0.035);
+        if (step >= round) this.fillCells(block, columns, () => true, this.textColour, 0.035);
         if (!arrived || !child) continue;
         const was = step === round || before[step].has(place);
-        const life = mix(Number(was), Number(step === round || after[step].has(place)), copied);
+        const life = lerp(Number(was), Number(step === round || after[step].has(place)), copied);
         const colour = this.colour(this.generations[step + 1][place].founder);
         const strip = step < round ? child.strip : drawnSoFar(child.strip, drawn);
-        if (life < 1) this.drawCells(block, strip, this.ink, 0.25 * (1 - life));
+        if (life < 1) this.drawCells(block, strip, this.textColour, 0.25 * (1 - life));
         if (life > 0) this.drawCells(block, strip, colour, life);
         if (!step) continue;
         /** @type {[[number, number], [number, number]]} */
@@ -65,14 +69,14 @@ export class Ancestry extends Sketch {
           [x - gap + size + 1, this.lane(child.parent)],
           [x - 2, this.lane(place)],
         ];
-        this.curve(...ends, this.ink, 1, 0.2 * (1 - life), arrived);
+        this.curve(...ends, this.textColour, 1, 0.2 * (1 - life), arrived);
         this.curve(...ends, colour, 2.2, life, arrived);
       }
     }
   }
 
   /**
-   * Like `living`, once this round's copies have been made and before any of them has died.
+   * Returns what `living` does, for the instant after this round's resampling.
    * @param {number} round
    */
   survivors(round) {

@@ -1,4 +1,4 @@
-// Where a run stands in time. A whole position is a frame, and a fraction is on the way to the next.
+// The position in an animation. A whole number is a frame, and a fraction lies between two frames.
 
 import { clamp } from "./elements.js";
 
@@ -6,8 +6,10 @@ import { clamp } from "./elements.js";
 
 const BACK_SECONDS = 0.2;
 
-export const prefersStillness = () => matchMedia("(prefers-reduced-motion: reduce)").matches;
+/** Returns whether the visitor has asked for reduced motion. */
+export const prefersReducedMotion = () => matchMedia("(prefers-reduced-motion: reduce)").matches;
 
+/** Moves a position towards a target frame, and calls `changed` whenever it needs redrawing. */
 export class Clock {
   /**
    * @param {(frame: number) => Pace} pace
@@ -25,7 +27,10 @@ export class Clock {
     this.request = 0;
   }
 
-  /** @param {number} frame */
+  /**
+   * Pauses, and goes to a frame at once.
+   * @param {number} frame
+   */
   jump(frame) {
     this.playing = false;
     this.position = this.target = clamp(frame, 0, this.last);
@@ -33,25 +38,27 @@ export class Clock {
   }
 
   /**
-   * A press during a move finishes that move at once, so that quick presses are never lost.
+   * Pauses, and moves one frame. A move under way finishes at once, so no press is lost.
    * @param {1 | -1} direction
    */
   step(direction) {
     this.playing = false;
     this.position = this.target;
     this.target = clamp(this.target + direction, 0, this.last);
-    if (prefersStillness()) this.position = this.target;
-    this.wake();
+    if (prefersReducedMotion()) this.position = this.target;
+    this.animate();
   }
 
+  /** Plays or pauses. Playing from the last frame starts again from the first. */
   toggle() {
     this.playing = !this.playing;
     if (this.playing && this.target === this.last) this.position = this.target = 0;
     this.resting = 0;
-    this.wake();
+    this.animate();
   }
 
-  wake() {
+  /** Requests animation frames until the position stops moving. */
+  animate() {
     cancelAnimationFrame(this.request);
     let before = performance.now();
     /** @param {number} now */
@@ -66,7 +73,10 @@ export class Clock {
     this.request = requestAnimationFrame(tick);
   }
 
-  /** @param {number} seconds */
+  /**
+   * Moves the position on by this much time.
+   * @param {number} seconds
+   */
   advance(seconds) {
     if (this.position > this.target) {
       this.position = Math.max(this.target, this.position - seconds / BACK_SECONDS);

@@ -1,13 +1,13 @@
-// A handful of particles, one phase at a time, beside the line of the algorithm that is being run.
+// A few particles, one phase at a time, beside the line of the algorithm that is being run.
 
 /** @import { CloseUpRun, Moment } from "./recording.js" */
 /** @import { Player } from "./player.js" */
 import { Ancestry } from "./ancestry.js";
 import { clamp, element, iconButton, Readout, write } from "./elements.js";
+import { columnsText, countText, truthText } from "./format.js";
 import { messageSentence, messageTable } from "./messages.js";
 import { Round } from "./round.js";
 import { generationsOf, sceneAt } from "./scene.js";
-import { columnsText, countText, truthText } from "./words.js";
 
 const MOVE_SECONDS = {
   chain: 1,
@@ -21,19 +21,26 @@ const MOVE_SECONDS = {
 // The first frame would be empty, so it shows the last one faintly. That has faded by this position.
 const PREVIEW = 0.25;
 
-/** @param {number} position */
-const strengthAt = (position) =>
+/**
+ * Returns the pictures' opacity at a position of the clock.
+ * @param {number} position
+ */
+const opacityAt = (position) =>
   position < PREVIEW ? 0.55 * (1 - position / PREVIEW) : clamp(8 * (position - PREVIEW));
 
-/** @param {Moment} moment */
+/**
+ * Returns the line of the pseudocode that a moment belongs to.
+ * @param {Moment} moment
+ */
 const lineOf = ({ phase }) => (phase === "forward" || phase === "backward" ? "propagate" : phase);
 
 /**
- * Whether a moment shows only once the drawing of rows has been opened.
+ * Returns whether a moment is shown only while rows are drawn one at a time.
  * @param {Moment} moment
  */
 const isDetail = ({ phase, row }) => phase === "forward" || row > 0;
 
+/** The view of a small run, with one frame for each phase of each step. */
 export class CloseUp {
   /**
    * @param {CloseUpRun} run
@@ -48,7 +55,7 @@ export class CloseUp {
     this.round = new Round(run, this.generations);
     this.detailed = false;
     this.particle = 0;
-    // What the words and the link were last written for.
+    // What the text and the link were last written for.
     this.written = "";
     this.linking = 0;
     this.sentence = element("p", { class: "sentence" });
@@ -64,8 +71,8 @@ export class CloseUp {
       this.table,
       element("p", {}, this.followed, ...choose),
     );
-    this.lines = run.code.map(([phase, words]) => {
-      const parts = [element("b", {}, phase), element("span", {}, words)];
+    this.lines = run.code.map(([phase, text]) => {
+      const parts = [element("b", {}, phase), element("span", {}, text)];
       const line = element("button", { type: "button", "data-phase": phase }, ...parts);
       line.addEventListener("click", () => this.goTo(phase));
       return line;
@@ -95,16 +102,18 @@ export class CloseUp {
     });
   }
 
+  /** Returns the moments that have a frame at the current level of detail. */
   moments() {
     return this.run.moments.filter((moment) => this.detailed || !isDetail(moment));
   }
 
+  /** Returns the number of the last frame. */
   lastFrame() {
     return this.moments().length - 1;
   }
 
   /**
-   * The place that the link names; or, when a setting has changed, the place that was on screen.
+   * Returns the frame that the link names or, after a change of setting, the one on screen.
    * @param {CloseUp | undefined} before
    * @param {number} frame
    */
@@ -120,21 +129,30 @@ export class CloseUp {
     return found < 0 ? this.lastFrame() : found;
   }
 
-  /** @param {number} frame */
+  /**
+   * Returns how long to move to a frame, and to rest on it.
+   * @param {number} frame
+   */
   pace(frame) {
     const { phase } = this.moments()[frame];
     if (this.detailed && phase === "backward") return { move: 0.3, hold: 1.5 };
     return { move: MOVE_SECONDS[phase], hold: 2.6 };
   }
 
-  /** @param {number} frame */
+  /**
+   * Returns the first frame of the next line of the pseudocode.
+   * @param {number} frame
+   */
   nextPhase(frame) {
     const lines = this.moments().map(lineOf);
     const next = lines.findIndex((line, place) => place > frame && line !== lines[frame]);
     return next < 0 ? this.lastFrame() : next;
   }
 
-  /** @param {number} frame */
+  /**
+   * Returns the label for a frame.
+   * @param {number} frame
+   */
   status(frame) {
     const moment = this.moments()[frame];
     if (moment.phase === "chain") return "Before column 1: the idea";
@@ -155,6 +173,7 @@ export class CloseUp {
     clock.step(1);
   }
 
+  /** Opens or closes the row-by-row account of how a strip is drawn. */
   toggleDetail() {
     const now = this.moments()[this.player.clock.target];
     this.detailed = !this.detailed;
@@ -168,18 +187,23 @@ export class CloseUp {
     this.player.retime(frame);
   }
 
-  /** @param {number} particle */
+  /**
+   * Chooses the particle whose messages are shown.
+   * @param {number} particle
+   */
   follow(particle) {
     this.particle = clamp(particle, 0, this.run.particles - 1);
     this.player.draw();
   }
 
+  /** Lays out both pictures for their current sizes. */
   measure() {
     this.ancestry.measure();
     this.round.measure();
   }
 
   /**
+   * Returns the scene at a position of the clock.
    * @param {Moment[]} moments
    * @param {number} position
    */
@@ -190,11 +214,14 @@ export class CloseUp {
     return sceneAt(this.run, moments[frame], progress, this.detailed);
   }
 
-  /** @param {number} position */
+  /**
+   * Draws the view at a position of the clock.
+   * @param {number} position
+   */
   draw(position) {
     const moments = this.moments();
     const scene = this.sceneFor(moments, position);
-    this.element.style.setProperty("--strength", String(strengthAt(position)));
+    this.element.style.setProperty("--strength", String(opacityAt(position)));
     const moment = moments[Math.min(this.player.clock.target, moments.length - 1)];
     const open = this.detailed && lineOf(moment) === "propagate";
     this.ancestry.draw(scene);
@@ -202,7 +229,7 @@ export class CloseUp {
     const place = this.run.moments.indexOf(moment);
     const state = `${place} ${this.particle} ${this.detailed}`;
     if (state === this.written) return;
-    this.writeWords(moment, open);
+    this.writeText(moment, open);
     // The link that the visitor came by stays as it is until they move.
     const { start } = this.player.options;
     const moved = place !== start?.moment || this.particle + 1 !== start?.particle;
@@ -211,10 +238,11 @@ export class CloseUp {
   }
 
   /**
+   * Updates the sentence, table, pseudocode and readouts for a moment.
    * @param {Moment} moment
    * @param {boolean} open whether the table of messages is showing
    */
-  writeWords(moment, open) {
+  writeText(moment, open) {
     const { run, particle } = this;
     write(this.sentence, open ? messageSentence(run, moment, particle) : moment.sentence);
     this.element.classList.toggle("open", open);
@@ -243,7 +271,10 @@ export class CloseUp {
     );
   }
 
-  /** @param {Moment} moment */
+  /**
+   * Returns how many founders have a living descendant, or null before any exists.
+   * @param {Moment} moment
+   */
   foundersLeft(moment) {
     const { round, copied } = sceneAt(this.run, moment, 1, false);
     const { weights, children } = this.run.stages[moment.step];

@@ -1,7 +1,7 @@
 // Small helpers for building the page and painting on it.
 
 /**
- * Strings among the children stay text.
+ * Creates an element. Children that are strings stay text.
  * @template {keyof HTMLElementTagNameMap} Tag
  * @param {Tag} tag
  * @param {Record<string, string>} attributes
@@ -15,7 +15,7 @@ export function element(tag, attributes = {}, ...children) {
 }
 
 /**
- * Writing the same text again would make the browser lay the page out again.
+ * Sets an element's text, unless it is unchanged, which would cause a needless layout.
  * @param {Element} target
  * @param {string} text
  */
@@ -36,11 +36,15 @@ const ICONS = {
   down: "M12 17l7-8-2-1.6-5 5.6-5-5.6L5 9z",
 };
 
-/** @param {keyof typeof ICONS} name */
+/**
+ * Returns the SVG markup of an icon.
+ * @param {keyof typeof ICONS} name
+ */
 export const icon = (name) =>
   `<svg viewBox="0 0 24 24" aria-hidden="true"><path d="${ICONS[name]}"/></svg>`;
 
 /**
+ * Creates a button that shows an icon and has an accessible label.
  * @param {keyof typeof ICONS} name
  * @param {string} label
  * @param {() => void} action
@@ -59,19 +63,20 @@ export class Surface {
     this.canvas = element("canvas");
     this.box = element("div", attributes, this.canvas);
     this.box.classList.add("surface");
-    this.pen = /** @type {CanvasRenderingContext2D} */ (this.canvas.getContext("2d"));
+    this.ctx = /** @type {CanvasRenderingContext2D} */ (this.canvas.getContext("2d"));
     this.width = 0;
     this.height = 0;
     this.density = 1;
     // The page's text colour and font, so that pictures follow its theme.
-    this.ink = "";
+    this.textColour = "";
     this.font = "";
     this.em = 14;
   }
 
+  /** Matches the canvas to its box's size, colour and font. */
   measure() {
     const style = getComputedStyle(this.box);
-    this.ink = style.color;
+    this.textColour = style.color;
     this.em = Number.parseFloat(style.fontSize);
     this.font = `${style.fontSize} ${style.fontFamily}`;
     this.width = this.box.clientWidth;
@@ -81,15 +86,15 @@ export class Surface {
     this.canvas.height = Math.round(this.height * this.density);
   }
 
-  /** An empty picture, and a pen that works in CSS pixels. */
+  /** Clears the canvas, and returns its context, scaled to CSS pixels. */
   clear() {
-    const pen = this.pen;
-    pen.setTransform(this.density, 0, 0, this.density, 0, 0);
-    pen.clearRect(0, 0, this.width + 1, this.height + 1);
-    pen.globalAlpha = 1;
-    pen.font = this.font;
-    pen.fillStyle = pen.strokeStyle = this.ink;
-    return pen;
+    const ctx = this.ctx;
+    ctx.setTransform(this.density, 0, 0, this.density, 0, 0);
+    ctx.clearRect(0, 0, this.width + 1, this.height + 1);
+    ctx.globalAlpha = 1;
+    ctx.font = this.font;
+    ctx.fillStyle = ctx.strokeStyle = this.textColour;
+    return ctx;
   }
 }
 
@@ -104,6 +109,7 @@ export class Readout {
   }
 
   /**
+   * Sets the value and the note.
    * @param {string} value
    * @param {string} note
    */
@@ -113,8 +119,14 @@ export class Readout {
   }
 }
 
-/** @type {(value: number, low?: number, high?: number) => number} */
+/**
+ * Limits a value to a range, which is 0 to 1 by default.
+ * @type {(value: number, low?: number, high?: number) => number}
+ */
 export const clamp = (value, low = 0, high = 1) => Math.min(high, Math.max(low, value));
 
-/** @type {(from: number, to: number, share: number) => number} */
-export const mix = (from, to, share) => from + (to - from) * share;
+/**
+ * Interpolates linearly between two numbers.
+ * @type {(from: number, to: number, share: number) => number}
+ */
+export const lerp = (from, to, share) => from + (to - from) * share;

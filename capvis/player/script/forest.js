@@ -1,8 +1,9 @@
-// The family trees of an overview's nodes: who descends from whom, and who is still alive.
+// The genealogy of an overview's nodes. A node is one particle at one step.
 
 /** @import { OverviewRun } from "./recording.js" */
 import { decode } from "./recording.js";
 
+/** The decoded nodes of a recording, as one tree for each founder. */
 export class Forest {
   /** @param {OverviewRun} run */
   constructor(run) {
@@ -27,22 +28,28 @@ export class Forest {
       }
     }
     // The last step at which a node has a living descendant, and the child that leads there.
-    this.lasts = Int16Array.from(this.step, (step, node) => (this.alive[node] ? step : -1));
-    this.heir = new Int32Array(count).fill(-1);
+    this.lastLivingStep = Int16Array.from(this.step, (step, node) =>
+      this.alive[node] ? step : -1,
+    );
+    this.longestChild = new Int32Array(count).fill(-1);
     for (let node = count - 1; node >= this.starts[1]; node--) {
       const parent = this.parent[node];
-      if (this.lasts[node] > this.lasts[parent]) {
-        this.lasts[parent] = this.lasts[node];
-        this.heir[parent] = node;
+      if (this.lastLivingStep[node] > this.lastLivingStep[parent]) {
+        this.lastLivingStep[parent] = this.lastLivingStep[node];
+        this.longestChild[parent] = node;
       }
     }
     this.founderColours = this.chooseColours();
   }
 
-  /** The longest-lived founders choose first, and each avoids the colours on either side of it. */
+  /**
+   * Returns a colour index for each founder, unlike its neighbours'. The longest-lived go first.
+   */
   chooseColours() {
     const chosen = new Int8Array(this.run.sizes[0]).fill(-1);
-    const order = [...chosen.keys()].sort((one, other) => this.lasts[other] - this.lasts[one]);
+    const order = [...chosen.keys()].sort(
+      (one, other) => this.lastLivingStep[other] - this.lastLivingStep[one],
+    );
     order.forEach((founder, turn) => {
       const above = chosen.slice(0, founder).findLast((colour) => colour >= 0);
       const below = chosen.slice(founder).find((colour) => colour >= 0);
@@ -53,18 +60,24 @@ export class Forest {
     return chosen;
   }
 
-  /** @param {number} node */
+  /**
+   * Returns the colour of a node's founder.
+   * @param {number} node
+   */
   colour(node) {
     return this.run.colours[this.founderColours[this.founder[node]]];
   }
 
-  /** @param {number} node */
+  /**
+   * Returns a node's index among the nodes of its step.
+   * @param {number} node
+   */
   place(node) {
     return node - this.starts[this.step[node]];
   }
 
   /**
-   * A particle with no weight is drawn at the step that killed it, and never again.
+   * Returns whether to draw a node. A dead one is drawn only at the step at which it died.
    * @param {number} node
    */
   isDrawn(node) {
@@ -73,7 +86,7 @@ export class Forest {
   }
 
   /**
-   * For each node, how many living particles descend from it at this step.
+   * Returns, for each node, how many living particles descend from it at this step.
    * @param {number} step
    */
   descendants(step) {
@@ -86,31 +99,36 @@ export class Forest {
   }
 
   /**
-   * One node for each step: this one's ancestors, itself, and its longest line of descendants.
+   * Returns a node for each step: this one's ancestors, itself, and its longest line after it.
    * @param {number} node
    */
   lineThrough(node) {
     const line = [];
     for (let older = node; older >= 0; older = this.parent[older]) line.push(older);
     line.reverse();
-    for (let heir = this.heir[node] ?? -1; heir >= 0; heir = this.heir[heir]) line.push(heir);
+    for (let child = this.longestChild[node] ?? -1; child >= 0; child = this.longestChild[child])
+      line.push(child);
     return line;
   }
 
-  /** The line of the middle one among the particles that lived longest. */
+  /** Returns the line of the middle one among the particles that lived longest. */
   typicalLine() {
-    const longest = this.lasts.reduce((most, last) => Math.max(most, last), 0);
+    const longest = this.lastLivingStep.reduce((most, last) => Math.max(most, last), 0);
     const living = this.livingAt(longest);
     return living.length ? this.lineThrough(living[living.length >> 1]) : [];
   }
 
-  /** @param {number} step */
+  /**
+   * Returns the nodes of this step that have a positive weight.
+   * @param {number} step
+   */
   livingAt(step) {
     const nodes = Array.from({ length: this.run.sizes[step] }, (_, k) => this.starts[step] + k);
     return nodes.filter((node) => this.alive[node]);
   }
 
   /**
+   * Returns one cell of a node's strip, 0 or 1.
    * @param {number} node
    * @param {number} row
    * @param {number} column within the node's strip

@@ -1,14 +1,14 @@
-// What stands around the family trees: the weights at their front, and the axis under them.
+// The overview's weight bars, beside the genealogy, and its column axis, under it.
 
 /** @import { Tree } from "./tree.js" */
-import { clamp, GREY, mix } from "./elements.js";
+import { clamp, GREY, lerp } from "./elements.js";
 import { decode } from "./recording.js";
 
 const GAP = 10;
 
 /**
- * The weights that gave the newest column's factor of Ẑ. A blind sampler weighs the new particles.
- * The others weigh before they draw, so those weights belong to the parents, a step back.
+ * Bars for the weights that gave the newest column's factor of Ẑ. A blind sampler weighs the new
+ * particles. The others weigh before they draw, so their weights belong to the parents.
  */
 export class WeightBars {
   /** @param {Tree} tree */
@@ -22,14 +22,14 @@ export class WeightBars {
     this.ofParents = copied && !run.blind;
   }
 
-  /** A narrow picture of many lines shows no single parent, and needs the room for its axis. */
+  /** The bars' label. It is shorter where the picture is too narrow to show single parents. */
   get label() {
     const { few, width } = this.tree;
     return this.ofParents && (few || width > 420) ? "parents' weights" : "weights";
   }
 
   /**
-   * From 0 to 255.
+   * Returns a particle's weight at a step, from 0 to 255.
    * @param {number} step
    * @param {number} place
    */
@@ -38,6 +38,7 @@ export class WeightBars {
   }
 
   /**
+   * Draws the bars to the right of `front`, part of the way from the last step's lengths.
    * @param {number} step
    * @param {number} progress
    * @param {number} front
@@ -45,7 +46,7 @@ export class WeightBars {
    */
   draw(step, progress, front, line) {
     const { tree } = this;
-    const { pen, run, forest } = tree;
+    const { ctx, run, forest } = tree;
     const weighed = this.ofParents || !run.sizes[step] ? Math.max(0, step - 1) : step;
     const { counts } = tree.linesAt(step);
     const longest = tree.width - tree.right - GAP;
@@ -53,63 +54,63 @@ export class WeightBars {
     const thickness = pitch > 4 ? Math.min(0.6 * pitch, 10) : pitch;
     for (let place = 0; place < Math.min(run.window, run.sizes[weighed]); place++) {
       const now = this.weight(step, place);
-      const weight = mix(this.weight(step - 1, place) ?? now, now, progress);
+      const weight = lerp(this.weight(step - 1, place) ?? now, now, progress);
       const [node, y] = [forest.starts[weighed] + place, tree.lane(place)];
-      pen.fillStyle = counts[node] ? forest.colour(node) : GREY;
-      pen.globalAlpha = counts[node] ? 0.9 : 0.4;
-      if (node === line[weighed] && !tree.few) pen.fillStyle = tree.ink;
-      pen.fillRect(front + GAP, y - thickness / 2, (longest * weight) / 255, thickness);
+      ctx.fillStyle = counts[node] ? forest.colour(node) : GREY;
+      ctx.globalAlpha = counts[node] ? 0.9 : 0.4;
+      if (node === line[weighed] && !tree.few) ctx.fillStyle = tree.textColour;
+      ctx.fillRect(front + GAP, y - thickness / 2, (longest * weight) / 255, thickness);
       if (tree.few && now) this.point(Math.min(front, tree.x(weighed)), y, front + GAP, pitch);
     }
   }
 
   /**
-   * A dot for the particle that was weighed, and a dotted line from it to its bar.
+   * Draws a dot for the particle that was weighed, and a dotted line from it to its bar.
    * @param {number} x
    * @param {number} y
    * @param {number} bar where that starts
    * @param {number} pitch
    */
   point(x, y, bar, pitch) {
-    const pen = this.tree.pen;
-    pen.beginPath();
-    pen.arc(x, y, clamp(0.3 * pitch, 1, 4.5), 0, 2 * Math.PI);
-    pen.fill();
-    for (let dot = bar - 4; dot > x + 5; dot -= 5) pen.fillRect(dot, y - 0.5, 1.5, 1);
+    const ctx = this.tree.ctx;
+    ctx.beginPath();
+    ctx.arc(x, y, clamp(0.3 * pitch, 1, 4.5), 0, 2 * Math.PI);
+    ctx.fill();
+    for (let dot = bar - 4; dot > x + 5; dot -= 5) ctx.fillRect(dot, y - 0.5, 1.5, 1);
   }
 }
 
 /**
- * The bars' label rides along with the front, and the others give way to it.
+ * Draws the column axis. The bars' label moves with `front`, and hides the labels near it.
  * @param {Tree} tree
  * @param {number} front
  */
 export function drawAxis(tree, front) {
-  const { pen, run, em, bottom } = tree;
+  const { ctx, run, em, bottom } = tree;
   const [left, baseline] = [tree.x(-1), tree.height - 0.3 * em];
-  const length = pen.measureText(tree.bars.label).width;
+  const length = ctx.measureText(tree.bars.label).width;
   const start = Math.min(front + GAP, tree.width - length);
   /** @type {(text: string, x: number) => void} */
   const label = (text, x) => {
-    const clear = Math.max(start - x - pen.measureText(text).width, x - start - length);
-    pen.globalAlpha = 0.75 * clamp(clear / 2 - 1);
-    pen.fillText(text, x, baseline);
+    const clear = Math.max(start - x - ctx.measureText(text).width, x - start - length);
+    ctx.globalAlpha = 0.75 * clamp(clear / 2 - 1);
+    ctx.fillText(text, x, baseline);
   };
-  pen.globalAlpha = 0.75;
-  pen.fillText(tree.bars.label, start, baseline);
+  ctx.globalAlpha = 0.75;
+  ctx.fillText(tree.bars.label, start, baseline);
   label("column", left);
-  const afterName = left + pen.measureText("column ").width;
+  const afterName = left + ctx.measureText("column ").width;
   const most = (tree.right - left) / (4 * em);
   const gap = [1, 2, 5, 10, 20, 50, 100, 200].find((each) => run.columns / each <= most) ?? 500;
   for (let column = gap; column <= run.columns; column += gap) {
-    const x = mix(left, tree.right, column / run.columns);
+    const x = lerp(left, tree.right, column / run.columns);
     const text = String(column);
-    const from = x - pen.measureText(text).width / 2;
+    const from = x - ctx.measureText(text).width / 2;
     if (from > afterName) label(text, from);
-    pen.globalAlpha = 0.25;
-    pen.fillRect(x - 0.5, bottom + 1, 1, 3);
+    ctx.globalAlpha = 0.25;
+    ctx.fillRect(x - 0.5, bottom + 1, 1, 3);
   }
-  pen.globalAlpha = 0.25;
-  pen.fillRect(left, bottom, tree.right - left, 1);
-  pen.globalAlpha = 1;
+  ctx.globalAlpha = 0.25;
+  ctx.fillRect(left, bottom, tree.right - left, 1);
+  ctx.globalAlpha = 1;
 }

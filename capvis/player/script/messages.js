@@ -1,10 +1,11 @@
-// How one particle draws its strip: the table of messages, and the words for each row.
+// How one particle draws its strip: the table of messages, and a sentence for each row.
 
 /** @import { CloseUpRun, Moment } from "./recording.js" */
 import { element } from "./elements.js";
-import { grouped } from "./words.js";
+import { grouped } from "./format.js";
 
 /**
+ * Builds the table of one particle's forward messages, as it stands at this moment.
  * @param {CloseUpRun} run
  * @param {Moment} moment
  * @param {number} particle
@@ -43,6 +44,7 @@ export function messageTable(run, { step, phase, row: now }, particle, built) {
 }
 
 /**
+ * Returns the sentence that explains the table at this moment.
  * @param {CloseUpRun} run
  * @param {Moment} moment
  * @param {number} particle

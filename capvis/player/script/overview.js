@@ -2,13 +2,14 @@
 
 /** @import { OverviewRun } from "./recording.js" */
 /** @import { Player } from "./player.js" */
-import { clamp, element, iconButton, mix, write } from "./elements.js";
+import { clamp, element, iconButton, lerp, write } from "./elements.js";
 import { Forest } from "./forest.js";
+import { columnsText, countText, grouped, truthText } from "./format.js";
 import { Lattice } from "./lattice.js";
 import { Sparkline } from "./sparkline.js";
 import { Tree } from "./tree.js";
-import { columnsText, countText, grouped, truthText } from "./words.js";
 
+/** The view of a whole run, with one frame for each step. */
 export class Overview {
   /**
    * @param {OverviewRun} run
@@ -49,6 +50,7 @@ export class Overview {
     this.followPointer();
   }
 
+  /** Lets the pointer preview a line by hovering, and choose it by clicking. */
   followPointer() {
     const box = this.tree.box;
     /** @param {PointerEvent} event */
@@ -69,7 +71,10 @@ export class Overview {
     });
   }
 
-  /** @param {1 | -1} direction */
+  /**
+   * Chooses the living particle above or below the chosen one.
+   * @param {1 | -1} direction
+   */
   chooseNeighbour(direction) {
     const living = this.forest.livingAt(this.step);
     if (!living.length) return;
@@ -78,35 +83,47 @@ export class Overview {
     this.player.draw();
   }
 
+  /** Returns the number of the last frame. */
   lastFrame() {
     return this.run.ends.length - 1;
   }
 
+  /** Returns the frame to open on, which is the end of the run. */
   firstFrame() {
     return this.lastFrame();
   }
 
-  /** A run takes about 10 seconds, unless it has so few steps that they would crawl. */
+  /** Returns a pace at which the run takes about 10 seconds, or less if it has few steps. */
   pace() {
     return { move: Math.min(0.7, (10 * this.run.width) / this.run.columns), hold: 0 };
   }
 
-  /** @param {number} frame */
+  /**
+   * Returns the frame that the N key jumps to.
+   * @param {number} frame
+   */
   nextPhase(frame) {
     return frame + 1;
   }
 
-  /** @param {number} frame */
+  /**
+   * Returns the label for a frame.
+   * @param {number} frame
+   */
   status(frame) {
     return columnsText(this.run, frame) + (this.run.founders[frame] ? "" : ": every particle died");
   }
 
+  /** Lays out both pictures for their current sizes. */
   measure() {
     this.tree.measure();
     this.lattice.measure();
   }
 
-  /** @param {number} position */
+  /**
+   * Draws the view at a position of the clock.
+   * @param {number} position
+   */
   draw(position) {
     const { run, readouts } = this;
     const step = Math.ceil(position);
@@ -114,7 +131,7 @@ export class Overview {
     this.step = step;
     const line = this.hovered ?? this.chosen;
     this.tree.draw(step, progress, line);
-    const built = mix(run.ends[step - 1] ?? 0, run.ends[step], progress);
+    const built = lerp(run.ends[step - 1] ?? 0, run.ends[step], progress);
     const living = Boolean(this.forest.alive[line[step]]);
     const shared = living && run.particles > 1 ? (run.ends[run.sharedSteps[step] - 1] ?? 0) : 0;
     this.lattice.draw(line, Math.min(built, run.ends[line.length - 1] ?? 0), shared);
@@ -134,6 +151,7 @@ export class Overview {
   }
 
   /**
+   * Writes the title and note for the lattice of this line.
    * @param {number[]} line
    * @param {number} step
    * @param {number} shared
@@ -155,7 +173,10 @@ export class Overview {
     write(this.latticeNote, note);
   }
 
-  /** @param {number} node the last of its line */
+  /**
+   * Returns a phrase that says why a line ended.
+   * @param {number} node the last of its line
+   */
   causeOfDeath(node) {
     const { run, forest } = this;
     if (!forest.alive[node]) return run.blind ? "it broke the rule" : "a dead end";
@@ -167,6 +188,7 @@ export class Overview {
 }
 
 /**
+ * Returns the note on how much of the chosen lattice other particles share.
  * @param {OverviewRun} run
  * @param {number} shared columns that all particles have in common
  * @param {number} relatives living particles with the same founder as the chosen one
@@ -177,7 +199,10 @@ function sharingText(run, shared, relatives) {
   return `${relatives} particles share its first column.`;
 }
 
-/** @param {OverviewRun} run */
+/**
+ * Returns the genealogy's title.
+ * @param {OverviewRun} run
+ */
 function treeTitle(run) {
   const all = grouped(run.particles);
   if (run.window === run.particles)
@@ -185,14 +210,20 @@ function treeTitle(run) {
   return `Ancestry of the first ${run.window} of ${all} particles`;
 }
 
-/** @param {OverviewRun} run */
+/**
+ * Returns the note on how to read the genealogy.
+ * @param {OverviewRun} run
+ */
 function treeNote(run) {
   const reading = "Each line is a lattice being built. Copies branch off, and grey lines have";
   if (run.window === run.particles) return `${reading} died out. Hover or tap one.`;
   return `${reading} died or left this window. The counts cover every particle.`;
 }
 
-/** @param {OverviewRun} run */
+/**
+ * Creates the readouts of founders, effective sample size and count.
+ * @param {OverviewRun} run
+ */
 function readoutsFor(run) {
   const steps = Math.ceil(run.columns / run.width);
   /** @param {number[]} counts */

@@ -1,7 +1,7 @@
 // Puts one or more views of a run on one clock, inside one figure.
 
 /** @import { Pace } from "./clock.js" */
-import { Clock, prefersStillness } from "./clock.js";
+import { Clock, prefersReducedMotion } from "./clock.js";
 import { element, write } from "./elements.js";
 import { pressKey, Transport } from "./transport.js";
 
@@ -33,6 +33,7 @@ import { pressKey, Transport } from "./transport.js";
  * @typedef {new (run: any, player: Player) => View} ViewMaker
  */
 
+/** A figure that holds the views, their shared clock, and the controls. */
 export class Player {
   /** @param {HTMLElement | ShadowRoot} root */
   constructor(root) {
@@ -58,11 +59,13 @@ export class Player {
     this.listenForKeys();
   }
 
+  /** Returns the view that has the most frames. */
   longest() {
     return this.views.reduce((one, other) => (other.lastFrame() > one.lastFrame() ? other : one));
   }
 
   /**
+   * Applies new options, and rebuilds the views if what they show has changed.
    * @param {Options} options
    * @param {ViewMaker} Maker
    */
@@ -82,13 +85,13 @@ export class Player {
     const first = this.longest().firstFrame(before, this.clock.target);
     // A true count that arrives late must not interrupt the animation.
     if (sameRuns && !navigated) return this.draw();
-    const plays = options.autoplay && !prefersStillness();
+    const plays = options.autoplay && !prefersReducedMotion();
     this.retime(plays ? 0 : first);
     if (plays) this.clock.toggle();
   }
 
   /**
-   * For when the number of frames has changed.
+   * Updates the clock after the number of frames has changed, and goes to a frame.
    * @param {number} frame
    */
   retime(frame) {
@@ -96,17 +99,19 @@ export class Player {
     this.clock.jump(frame);
   }
 
+  /** Lays the views out again, and redraws them. */
   measure() {
     for (const view of this.views) view.measure();
     this.draw();
   }
 
+  /** Draws the views and controls at the clock's position. */
   draw() {
     const { position, target, playing } = this.clock;
     if (playing && !this.figure.isConnected) this.clock.playing = false;
     // A player that is hidden, or has left the page, has no room to lay anything out in.
     if (!this.stage.clientWidth) return;
-    const shown = prefersStillness() ? Math.ceil(position) : position;
+    const shown = prefersReducedMotion() ? Math.ceil(position) : position;
     for (const view of this.views) view.draw(Math.min(shown, view.lastFrame()));
     const place = this.longest().status(target);
     // A screen reader could not keep up with a run that is playing.
@@ -115,6 +120,7 @@ export class Player {
     this.transport.show(place);
   }
 
+  /** Handles key presses until the player leaves the page. */
   listenForKeys() {
     /** @param {KeyboardEvent} event */
     const listener = (event) => {
@@ -148,7 +154,7 @@ function readRun(text, truth) {
 }
 
 /**
- * Called again with each new recording. The controls stay, and so does the focus.
+ * Shows recordings in `root`. A player that is already there is reused, and keeps the focus.
  * @param {(HTMLElement | ShadowRoot) & {player?: Player}} root
  * @param {Options} options
  * @param {ViewMaker} Maker

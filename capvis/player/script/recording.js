@@ -44,7 +44,7 @@
  *
  * @typedef {object} Stage
  * @property {number[]} weights
- * @property {string[]} labels The weights, in words.
+ * @property {string[]} labels The weights, as text.
  * @property {string[][]} blocked For each parent, the cells of the next strip that cannot be 1.
  * @property {{at: number, sure: boolean}[]} draws One for each child; none without resampling.
  * @property {string[]} choices What a row of the strip can be.
@@ -61,7 +61,10 @@
  * @typedef {Run & CloseUpParts} CloseUpRun
  */
 
-/** @param {string} text */
+/**
+ * Decodes base 64 into bytes.
+ * @param {string} text
+ */
 export function decode(text) {
   const letters = atob(text);
   const bytes = new Uint8Array(letters.length);

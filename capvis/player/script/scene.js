@@ -1,4 +1,4 @@
-// What the close-up shows at one instant, as plain numbers. Nothing here knows about pixels.
+// What the close-up shows at one instant, as plain numbers. It holds no pixel positions.
 
 /** @import { CloseUpRun, Moment } from "./recording.js" */
 import { clamp } from "./elements.js";
@@ -18,7 +18,7 @@ import { clamp } from "./elements.js";
  * @property {number} round
  * @property {number} home The last round's copies slide over to become this one's particles.
  * @property {number} weighed The bars grow.
- * @property {number} stacked The bars fly into one.
+ * @property {number} stacked The bars move into one stack.
  * @property {number} thrown The dots fall.
  * @property {number} copied The copies slide out.
  * @property {number} drawn The new strips fill in, from the bottom row up.
@@ -26,7 +26,7 @@ import { clamp } from "./elements.js";
  */
 
 /**
- * The particles after 0, 1, 2, ... steps.
+ * Returns the particles after 0, 1, 2, ... steps.
  * @param {CloseUpRun} run
  * @returns {Particle[][]}
  */
@@ -46,6 +46,7 @@ export function generationsOf(run) {
 }
 
 /**
+ * Returns the scene part of the way through the move to a moment.
  * @param {CloseUpRun} run
  * @param {Moment} moment
  * @param {number} progress of the move to that moment, from 0 to 1

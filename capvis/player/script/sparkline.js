@@ -2,6 +2,7 @@
 
 import { element, Readout } from "./elements.js";
 
+/** A headline number with a curve that is revealed step by step. */
 export class Sparkline extends Readout {
   /**
    * @param {string} name
@@ -21,7 +22,10 @@ export class Sparkline extends Readout {
     if (heights.length) this.element.append(picture);
   }
 
-  /** @param {number} steps how many have been taken */
+  /**
+   * Shows the curve as far as this step.
+   * @param {number} steps how many have been taken
+   */
   reveal(steps) {
     this.curve.style.clipPath = `inset(-2px ${100 - (100 * steps) / this.steps}% -2px 0)`;
   }

@@ -5,6 +5,7 @@ import { element, icon, iconButton, write } from "./elements.js";
 
 const SPEEDS = [1, 2, 4, 0.5];
 
+/** The playback controls. */
 export class Transport {
   /** @param {Clock} clock */
   constructor(clock) {
@@ -29,7 +30,10 @@ export class Transport {
     );
   }
 
-  /** @param {string} place */
+  /**
+   * Updates the controls from the clock. `place` describes the frame for screen readers.
+   * @param {string} place
+   */
   show(place) {
     const { playing, target, last, position, speed } = this.clock;
     const action = playing ? "pause" : target === last && last > 0 ? "replay" : "play";
@@ -48,11 +52,11 @@ export class Transport {
 }
 
 /**
- * Whether the control in focus has its own use for a key. A presenter's clicker sends the page
- * keys, so sliders do not get those.
+ * Returns whether the control in focus has its own use for a key. A presenter's clicker sends the
+ * page keys, so sliders do not get those.
  * @param {KeyboardEvent} event
  */
-function isWanted(event) {
+function focusNeedsKey(event) {
   const focus = event.composedPath()[0];
   if (!(focus instanceof Element)) return false;
   if (focus.matches('textarea, select, [aria-haspopup][aria-expanded="true"]:not(button)')) {
@@ -68,13 +72,14 @@ function isWanted(event) {
 }
 
 /**
+ * Moves the clock in response to a key, unless the focused control needs that key.
  * @param {KeyboardEvent} event
  * @param {Clock} clock
  * @param {number} nextPhase its first frame
  * @param {string | null} [link] to open past the end
  */
 export function pressKey(event, clock, nextPhase, link) {
-  if (event.altKey || event.ctrlKey || event.metaKey || isWanted(event)) return;
+  if (event.altKey || event.ctrlKey || event.metaKey || focusNeedsKey(event)) return;
   const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
   const onward = key === "ArrowRight" || key === "PageDown";
   const back = key === "ArrowLeft" || key === "PageUp";

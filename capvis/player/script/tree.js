@@ -1,7 +1,7 @@
 // Paints the family trees as they grow.
 
 /** @import { Forest } from "./forest.js" */
-import { clamp, GREY, mix, Surface } from "./elements.js";
+import { clamp, GREY, lerp, Surface } from "./elements.js";
 import { drawAxis, WeightBars } from "./margins.js";
 
 /** @typedef {Map<string, {path: Path2D, colour: string, width: number}>} Strokes */
@@ -9,9 +9,10 @@ import { drawAxis, WeightBars } from "./margins.js";
 const EDGE = 8;
 // Up to this many, each particle can be told from its neighbours.
 const FEW = 40;
-// In pixels. A line that turned more often than this would be a blot.
+// In pixels. A line that turned more often than this would be illegible.
 const SHORTEST_EDGE = 5;
 
+/** The overview's picture of the genealogy. */
 export class Tree extends Surface {
   /** @param {Forest} forest */
   constructor(forest) {
@@ -30,6 +31,7 @@ export class Tree extends Surface {
     this.bottom = 0;
   }
 
+  /** Lays the picture out for the current size, and drops the cached drawing. */
   measure() {
     super.measure();
     this.right = this.width - (this.width < 420 ? 3.6 : 4.6) * this.em;
@@ -41,25 +43,31 @@ export class Tree extends Surface {
   }
 
   /**
-   * Where a step's strip ends. The founders' strips start at step -1.
+   * Returns the x at which a step's strip ends. The founders' strips start at step -1.
    * @param {number} step
    */
   x(step) {
-    return mix(EDGE, this.right, (this.run.ends[step] ?? 0) / this.run.columns);
+    return lerp(EDGE, this.right, (this.run.ends[step] ?? 0) / this.run.columns);
   }
 
-  /** @param {number} place */
+  /**
+   * Returns the y of the lane with this index.
+   * @param {number} place
+   */
   lane(place) {
-    return mix(EDGE / 2, this.bottom - EDGE / 2, (place + 0.5) / this.lanes);
+    return lerp(EDGE / 2, this.bottom - EDGE / 2, (place + 0.5) / this.lanes);
   }
 
-  /** @param {number} node */
+  /**
+   * Returns the y of a node.
+   * @param {number} node
+   */
   y(node) {
     return this.lane(this.forest.place(node));
   }
 
   /**
-   * Adds the line that leads to a node.
+   * Adds to a path the line that leads to a node.
    * @param {CanvasPath} path
    * @param {number} node
    * @param {number} ancestor where it starts, or -1 for a founder
@@ -73,25 +81,27 @@ export class Tree extends Surface {
     else path.bezierCurveTo((from + to) / 2, start, (from + to) / 2, y, to, y);
   }
 
-  /** Under 1 where steps are so close that lines must be thinner and fainter, or they would blot. */
-  room() {
+  /** Returns a factor under 1 where steps are so close that lines must be thinner and fainter. */
+  crowdingFactor() {
     return clamp((this.x(0) - this.x(-1)) / 10, 0.45);
   }
 
   /**
-   * A line's width grows with the square root of its descendants.
+   * Returns a line's width, which grows with the square root of its number of descendants.
    * @param {number} descendants
    */
   lineWidth(descendants) {
     const thinnest = clamp((0.42 * this.bottom) / this.lanes, 0.7, 2.4);
     const growth = Math.min(0.75 * thinnest, 7 / Math.sqrt(this.lanes));
-    return thinnest + Math.round(2 * growth * this.room() * (Math.sqrt(descendants) - 1)) / 2;
+    return (
+      thinnest + Math.round(2 * growth * this.crowdingFactor() * (Math.sqrt(descendants) - 1)) / 2
+    );
   }
 
   /**
-   * One path for each colour and width, since a browser is slow to stroke many small ones.
-   * For the same reason a line that does not branch goes straight past the steps where it is level,
-   * or where they are too close to be told apart.
+   * Returns one path for each colour and width, since a browser is slow to stroke many small ones.
+   * For the same reason a line that does not branch skips the steps where it is level, or where
+   * they are too close to be told apart.
    * @param {number[]} nodes oldest first
    * @param {Uint16Array} counts of each node's descendants
    */
@@ -120,7 +130,10 @@ export class Tree extends Surface {
     return strokes;
   }
 
-  /** @param {number} step */
+  /**
+   * Returns the living lines at a step, those that die at it, and the descendant counts.
+   * @param {number} step
+   */
   linesAt(step) {
     if (this.current?.step !== step) {
       const counts = this.forest.descendants(step);
@@ -139,100 +152,106 @@ export class Tree extends Surface {
     return this.current;
   }
 
-  /** @param {number} step */
+  /**
+   * Extends the offscreen grey picture of all lines as far as this step.
+   * @param {number} step
+   */
   paintPast(step) {
-    const pen = /** @type {CanvasRenderingContext2D} */ (this.past.getContext("2d"));
-    pen.setTransform(this.density, 0, 0, this.density, 0, 0);
-    pen.strokeStyle = GREY;
+    const ctx = /** @type {CanvasRenderingContext2D} */ (this.past.getContext("2d"));
+    ctx.setTransform(this.density, 0, 0, this.density, 0, 0);
+    ctx.strokeStyle = GREY;
     // One screen pixel is by far the quickest width to paint.
-    pen.lineWidth = this.few ? 1.25 : 1 / this.density;
+    ctx.lineWidth = this.few ? 1.25 : 1 / this.density;
     const apart = clamp((0.13 * this.density * this.bottom) / this.lanes, 0.1, 0.5);
-    pen.globalAlpha = apart * this.room();
+    ctx.globalAlpha = apart * this.crowdingFactor();
     const { starts } = this.forest;
     for (; this.pastSteps <= step; this.pastSteps++) {
-      pen.beginPath();
+      ctx.beginPath();
       for (let node = starts[this.pastSteps]; node < starts[this.pastSteps + 1]; node++) {
-        if (this.forest.isDrawn(node)) this.edge(pen, node);
+        if (this.forest.isDrawn(node)) this.edge(ctx, node);
       }
-      pen.stroke();
+      ctx.stroke();
     }
   }
 
   /**
+   * Draws the genealogy, its axis and the weights, part of the way through a step.
    * @param {number} step
    * @param {number} progress of that step, from 0 to 1
    * @param {number[]} line the nodes of the chosen line
    */
   draw(step, progress, line) {
     if (!this.canvas.width || !this.canvas.height) return;
-    const pen = this.clear();
-    const front = mix(this.x(step - 1), this.x(step), progress);
+    const ctx = this.clear();
+    const front = lerp(this.x(step - 1), this.x(step), progress);
     const { living, dying, counts } = this.linesAt(step);
     this.paintPast(step);
     this.shadeShared(step, front);
     drawAxis(this, front);
-    pen.save();
-    pen.beginPath();
-    pen.rect(0, 0, Math.ceil(front), this.bottom);
-    pen.clip();
-    pen.drawImage(this.past, 0, 0, this.past.width / this.density, this.past.height / this.density);
+    ctx.save();
+    ctx.beginPath();
+    ctx.rect(0, 0, Math.ceil(front), this.bottom);
+    ctx.clip();
+    ctx.drawImage(this.past, 0, 0, this.past.width / this.density, this.past.height / this.density);
     this.stroke(dying, 1 - progress);
     this.stroke(living, 1);
     this.outline(this.strokes(line.slice(0, step + 1), counts));
-    pen.restore();
+    ctx.restore();
     this.bars.draw(step, progress, front, line);
   }
 
   /**
+   * Strokes each path in its own colour and width.
    * @param {Strokes} strokes
    * @param {number} opacity
    */
   stroke(strokes, opacity) {
     if (!opacity) return;
-    const pen = this.pen;
-    pen.globalAlpha = opacity;
+    const ctx = this.ctx;
+    ctx.globalAlpha = opacity;
     for (const { path, colour, width } of strokes.values()) {
-      pen.strokeStyle = colour;
-      pen.lineWidth = width;
-      pen.lineCap = width > 2 ? "round" : "butt";
-      pen.stroke(path);
+      ctx.strokeStyle = colour;
+      ctx.lineWidth = width;
+      ctx.lineCap = width > 2 ? "round" : "butt";
+      ctx.stroke(path);
     }
   }
 
   /**
-   * The chosen line keeps its colour, inside a border.
+   * Strokes the chosen line in its own colour, inside a border.
    * @param {Strokes} strokes
    */
   outline(strokes) {
-    const pen = this.pen;
-    pen.globalAlpha = 1;
-    pen.strokeStyle = this.ink;
-    pen.lineCap = "round";
+    const ctx = this.ctx;
+    ctx.globalAlpha = 1;
+    ctx.strokeStyle = this.textColour;
+    ctx.lineCap = "round";
     for (const { path, width } of strokes.values()) {
-      pen.lineWidth = width + 2.2;
-      pen.stroke(path);
+      ctx.lineWidth = width + 2.2;
+      ctx.stroke(path);
     }
     this.stroke(strokes, 1);
   }
 
   /**
+   * Shades the columns that all living particles share.
    * @param {number} step
    * @param {number} front
    */
   shadeShared(step, front) {
     const shared = this.run.particles > 1 ? this.run.sharedSteps[step] : 0;
-    this.pen.globalAlpha = 0.07;
-    this.pen.fillRect(
+    this.ctx.globalAlpha = 0.07;
+    this.ctx.fillRect(
       EDGE,
       0,
       Math.max(0, Math.min(front, this.x(shared - 1)) - EDGE),
       this.bottom,
     );
-    this.pen.globalAlpha = 1;
+    this.ctx.globalAlpha = 1;
   }
 
   /**
-   * The node whose line is nearest to a pointer, or -1. Living lines are easier to hit.
+   * Returns the node whose line is nearest to a pointer, or -1. Living lines are preferred.
    * @param {PointerEvent} event
    * @param {number} now the step shown
    */
@@ -247,7 +266,7 @@ export class Tree extends Surface {
     let [nearest, least] = [-1, Number.POSITIVE_INFINITY];
     for (let node = forest.starts[step]; node < forest.starts[step + 1]; node++) {
       const from = this.y(step ? forest.parent[node] : node);
-      const distance = Math.abs(mix(from, this.y(node), along) - y) + (counts[node] ? 0 : 9);
+      const distance = Math.abs(lerp(from, this.y(node), along) - y) + (counts[node] ? 0 : 9);
       if (distance < least && forest.isDrawn(node)) [nearest, least] = [node, distance];
     }
     return nearest;

@@ -1,10 +1,10 @@
-// The shapes that the close-up's two pictures share.
+// The drawing code that the close-up's two pictures share.
 
 /** @import { CloseUpRun } from "./recording.js" */
 import { clamp, Surface } from "./elements.js";
 
 /** A picture with a heading over each part, and a lane for each particle. */
-export class Sketch extends Surface {
+export class Diagram extends Surface {
   /**
    * @param {CloseUpRun} run
    * @param {Record<string, string>} attributes
@@ -16,6 +16,7 @@ export class Sketch extends Surface {
     this.pitch = 0;
   }
 
+  /** Divides the current height into lanes. */
   measure() {
     super.measure();
     this.top = 2 * this.em;
@@ -23,7 +24,7 @@ export class Sketch extends Surface {
   }
 
   /**
-   * The middle of a particle's lane.
+   * Returns the y of the middle of a particle's lane.
    * @param {number} place
    */
   lane(place) {
@@ -31,7 +32,7 @@ export class Sketch extends Surface {
   }
 
   /**
-   * The side of a cell, in whole screen pixels, if `columns` of them must fit in `width`.
+   * Returns the side of a cell, in whole screen pixels, such that `columns` fit in `width`.
    * @param {number} width
    * @param {number} columns
    */
@@ -43,26 +44,30 @@ export class Sketch extends Surface {
     return Math.max(1, Math.floor(Math.min(fit, 26) * this.density)) / this.density;
   }
 
-  /** @param {number} founder -1 before the first step */
+  /**
+   * Returns a founder's colour.
+   * @param {number} founder -1 before the first step
+   */
   colour(founder) {
-    return this.run.colours[founder % this.run.colours.length] ?? this.ink;
+    return this.run.colours[founder % this.run.colours.length] ?? this.textColour;
   }
 
   /**
-   * @param {string} words
+   * Draws a line of text.
+   * @param {string} text
    * @param {number} x
    * @param {number} y of their middle
    * @param {CanvasTextAlign} align
    * @param {number} opacity
    */
-  label(words, x, y, align, opacity, bold = false) {
-    const pen = this.pen;
-    pen.font = bold ? `600 ${this.font}` : this.font;
-    pen.fillStyle = this.ink;
-    pen.globalAlpha = opacity;
-    pen.textAlign = align;
-    pen.textBaseline = "middle";
-    pen.fillText(words, x, y);
+  label(text, x, y, align, opacity, bold = false) {
+    const ctx = this.ctx;
+    ctx.font = bold ? `600 ${this.font}` : this.font;
+    ctx.fillStyle = this.textColour;
+    ctx.globalAlpha = opacity;
+    ctx.textAlign = align;
+    ctx.textBaseline = "middle";
+    ctx.fillText(text, x, y);
   }
 
   /**
@@ -74,20 +79,20 @@ export class Sketch extends Surface {
    * @param {number} opacity
    */
   fillCells({ x, y, cell }, columns, wanted, colour, opacity) {
-    const { pen, density } = this;
+    const { ctx, density } = this;
     const side = cell - (cell * density >= 4 ? Math.ceil((cell * density) / 14) / density : 0);
     const [left, top] = [Math.round(x * density) / density, Math.round(y * density) / density];
-    pen.fillStyle = colour;
-    pen.globalAlpha = opacity;
+    ctx.fillStyle = colour;
+    ctx.globalAlpha = opacity;
     for (let row = 0; row < this.run.rows; row++) {
       for (let column = 0; column < columns; column++) {
-        if (wanted(row, column)) pen.fillRect(left + column * cell, top + row * cell, side, side);
+        if (wanted(row, column)) ctx.fillRect(left + column * cell, top + row * cell, side, side);
       }
     }
   }
 
   /**
-   * Cells past the end of their row are left out.
+   * Draws a lattice's cells. Rows may differ in length.
    * @param {{x: number, y: number, cell: number}} block
    * @param {string[]} rows
    * @param {string} colour
@@ -95,12 +100,18 @@ export class Sketch extends Surface {
    */
   drawCells(block, rows, colour, opacity) {
     const columns = Math.max(0, ...rows.map((cells) => cells.length));
-    this.fillCells(block, columns, (row, at) => rows[row]?.[at] === "0", this.ink, 0.13 * opacity);
+    this.fillCells(
+      block,
+      columns,
+      (row, at) => rows[row]?.[at] === "0",
+      this.textColour,
+      0.13 * opacity,
+    );
     this.fillCells(block, columns, (row, at) => rows[row]?.[at] === "1", colour, opacity);
   }
 
   /**
-   * An S-shaped line, of which the first `share` is drawn.
+   * Draws the first `share` of an S-shaped line.
    * @param {[number, number]} from
    * @param {[number, number]} to
    * @param {string} colour
@@ -109,21 +120,21 @@ export class Sketch extends Surface {
    */
   curve([x0, y0], [x1, y1], colour, width, opacity, share = 1) {
     if (!share || !opacity) return;
-    const pen = this.pen;
-    pen.beginPath();
+    const ctx = this.ctx;
+    ctx.beginPath();
     for (let piece = 0; piece <= 16; piece++) {
       const along = (share * piece) / 16;
-      pen.lineTo(x0 + (x1 - x0) * along, y0 + (y1 - y0) * along * along * (3 - 2 * along));
+      ctx.lineTo(x0 + (x1 - x0) * along, y0 + (y1 - y0) * along * along * (3 - 2 * along));
     }
-    pen.strokeStyle = colour;
-    pen.lineWidth = width;
-    pen.globalAlpha = opacity;
-    pen.stroke();
+    ctx.strokeStyle = colour;
+    ctx.lineWidth = width;
+    ctx.globalAlpha = opacity;
+    ctx.stroke();
   }
 }
 
 /**
- * A strip that fills in from the bottom row up.
+ * Returns a strip with only its bottom rows, up to the fraction `drawn`.
  * @param {string[]} strip
  * @param {number} drawn from 0 to 1
  */

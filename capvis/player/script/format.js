@@ -1,12 +1,15 @@
-// Numbers as people read them.
+// Formatting of numbers and short labels.
 
 /** @import { Run } from "./recording.js" */
 
-/** @param {number} number */
+/**
+ * Rounds a number, and separates its thousands with commas.
+ * @param {number} number
+ */
 export const grouped = (number) => Math.round(number).toLocaleString("en-US");
 
 /**
- * From its logarithm, since counts outgrow any float.
+ * Formats a count, given its logarithm, since counts can exceed the largest float.
  * @param {number | null} log2 null for a count of 0
  */
 export function countText(log2) {
@@ -22,6 +25,7 @@ export function countText(log2) {
 }
 
 /**
+ * Returns the label for the true count after a step.
  * @param {Run} run
  * @param {number} step
  */
@@ -31,6 +35,7 @@ export function truthText(run, step) {
 }
 
 /**
+ * Returns the label for the columns that a step adds.
  * @param {Run} run
  * @param {number} step
  */

@@ -1,0 +1,58 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { Forest } from "../../capvis/player/script/forest.js";
+import { spreadOut } from "../../capvis/player/script/round.js";
+
+const base64 = (array) => Buffer.from(array.buffer).toString("base64");
+
+// Three steps of three nodes, numbered 0 to 8. Node 8 is dead, so only founder 2 survives.
+//   0 - 3   6      Nodes 6 and 7 are children of 4, and 8 is a child of 5.
+//   1   4   7      Nodes 4 and 5 are children of 2.
+//   2   5   8
+const forest = new Forest({
+  sizes: [3, 3, 3],
+  parents: base64(Uint16Array.of(0, 0, 0, 0, 2, 2, 1, 1, 2)),
+  numbers: base64(Uint32Array.of(0, 1, 2, 0, 1, 2, 0, 1, 2)),
+  alive: base64(Uint8Array.of(1, 1, 1, 1, 1, 1, 1, 1, 0)),
+  // Two columns of two bytes each. Node 1 has a single 1, in row 9 of its second column.
+  cells: base64(Uint8Array.from({ length: 36 }, (_, index) => (index === 7 ? 2 : 0))),
+  width: 2,
+  shownRows: 10,
+  colours: ["red", "green", "blue"],
+  blind: false,
+});
+
+test("only living particles count as descendants", () => {
+  assert.deepEqual([...forest.descendants(1)], [1, 0, 2, 1, 1, 1]);
+  assert.deepEqual([...forest.descendants(2)], [0, 0, 2, 0, 2, 0, 1, 1, 0]);
+});
+
+test("a line follows the descendants that live longest", () => {
+  assert.deepEqual(forest.lineThrough(2), [2, 4, 7]);
+  assert.deepEqual(forest.lineThrough(3), [0, 3]);
+  assert.deepEqual(forest.lineThrough(1), [1]);
+});
+
+test("the longest-lived founder gets the first colour, and descendants keep it", () => {
+  const colours = [0, 1, 2, 3, 7].map((node) => forest.colour(node));
+  assert.deepEqual(colours, ["green", "blue", "red", "green", "red"]);
+});
+
+test("cells are unpacked by node, column and row", () => {
+  assert.deepEqual([forest.cell(1, 9, 1), forest.cell(1, 1, 1), forest.cell(1, 9, 0)], [1, 0, 0]);
+});
+
+test("dots that are far apart stay centred", () => {
+  assert.deepEqual(spreadOut([0, 50, 100], 40), { radius: 6, shares: [0.5, 0.5, 0.5] });
+});
+
+test("crowded dots do not overlap", () => {
+  const heights = [0, 0, 0, 1, 2, 2, 9, 10, 30];
+  const { radius, shares } = spreadOut(heights, 30);
+  for (const [one, y] of heights.entries()) {
+    for (let other = 0; other < one; other++) {
+      const distance = Math.hypot(30 * (shares[one] - shares[other]), y - heights[other]);
+      assert.ok(distance >= 2 * radius, `dots ${other} and ${one}`);
+    }
+  }
+});

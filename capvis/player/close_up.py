@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from capvis.constraints import constraint_for
 from capvis.player import narration
+from capvis.player.detailed_steps import DetailedStep, detailed_steps, moments
 from capvis.player.recording import as_json, describe, finite, true_log2_z
-from capvis.player.stages import Stage, moments, stages_of
 from capvis.running.work import Work
 from capvis.settings import Settings
 
@@ -19,47 +19,50 @@ WIDEST = 3
 
 def record_close_up(settings: Settings, work: Work, with_truth: bool = True) -> str:
     """Record run 0, phase by phase, as JSON. `with_truth` is as for `record_with`."""
-    stages = stages_of(settings, work)
-    ends, timeline = settings.strip_ends[: len(stages)], moments(settings, stages)
+    details = detailed_steps(settings, work)
+    ends, timeline = settings.strip_ends[: len(details)], moments(settings, details)
     # The rows of backward sampling share the sentence of the last one.
-    spoken = {m: narration.sentence(m, stages, settings) for m in timeline if m.row == 0}
+    sentences = {m: narration.sentence(m, details, settings) for m in timeline if m.row == 0}
     data = describe(settings) | {
         "view": "close-up",
         "ends": ends,
-        "log2Z": finite([stage.log2_z for stage in stages]),
+        "log2Z": finite([detail.log2_z for detail in details]),
         "trueLog2Z": true_log2_z(settings, ends) if with_truth else None,
         "evenParts": settings.resampling in ("stratified", "systematic"),
         "code": narration.pseudocode(settings),
-        "moments": [moment._asdict() | {"sentence": spoken.get(moment, "")} for moment in timeline],
-        "stages": [_stage(stage, settings) for stage in stages],
+        "moments": [
+            moment._asdict() | {"sentence": sentences.get(moment, "")} for moment in timeline
+        ],
+        "stages": [_step_json(detail, settings) for detail in details],
     }
     return as_json(data)
 
 
-def _stage(stage: Stage, settings: Settings) -> dict[str, Any]:
-    built, blind = stage.before.shape[2], settings.traits.blind
+def _step_json(detail: DetailedStep, settings: Settings) -> dict[str, Any]:
+    """Return what the script needs to show one step."""
+    built, blind = detail.before.shape[2], settings.traits.blind
     shown: dict[str, Any] = {
-        "weights": stage.weights.tolist(),
-        "labels": list(map(_label, stage.carried, stage.factors)),
-        "blocked": [] if blind else [_rows(~each.may_be_one()) for each in stage.filtered],
-        "draws": [draw._asdict() for draw in stage.draws],
-        "choices": _rows(stage.filtered[0].choices),
+        "weights": detail.weights.tolist(),
+        "labels": list(map(_label, detail.carried, detail.factors)),
+        "blocked": [] if blind else [_text_rows(~each.may_be_one()) for each in detail.filtered],
+        "draws": [draw._asdict() for draw in detail.draws],
+        "choices": _text_rows(detail.filtered[0].choices),
         "children": [],
     }
-    if stage.after is None:
+    if detail.after is None:
         return shown
-    clashes = constraint_for(settings.constraint).clashes(stage.after)
-    for child, parent in enumerate(stage.parents.tolist()):
-        filtered, strip = stage.filtered[parent], stage.after[child, :, built:]
+    clashes = constraint_for(settings.constraint).clashes(detail.after)
+    for child, parent in enumerate(detail.parents.tolist()):
+        filtered, strip = detail.filtered[parent], detail.after[child, :, built:]
         # A particle at a dead end draws nothing, whatever the engine left in its place.
-        drew = blind or stage.alive[child]
+        drew = blind or detail.alive[child]
         path = filtered.path(strip) if drew else []
         chances = [filtered.probabilities(row, path) for row in range(len(path))]
         shown["children"].append(
             {
                 "parent": parent,
-                "alive": bool(stage.alive[child]),
-                "strip": _rows(strip) if drew else [],
+                "alive": bool(detail.alive[child]),
+                "strip": _text_rows(strip) if drew else [],
                 "clashes": np.argwhere(clashes[child]).tolist() if blind else [],
                 "messages": filtered.messages.astype(int).tolist(),
                 "chances": np.round(chances, 4).tolist(),
@@ -69,10 +72,12 @@ def _stage(stage: Stage, settings: Settings) -> dict[str, Any]:
 
 
 def _label(carried: float, factor: float) -> str:
+    """Return a weight's label: its factor, after any weight that was carried over."""
     if not carried * factor:
         return "0"
     return f"{factor:,.0f}" if abs(carried - 1) < 1e-9 else f"{carried:.2g} × {factor:,.0f}"
 
 
-def _rows(cells: NDArray) -> list[str]:
+def _text_rows(cells: NDArray) -> list[str]:
+    """Return each row of cells as text, such as "010"."""
     return ["".join(map(str, row)) for row in cells.astype(int).tolist()]

@@ -38,6 +38,7 @@ class Movie:
         )
 
     def _repr_html_(self) -> str:
+        """Return the player in a frame, for a notebook to show."""
         return str(html.render("player/templates/notebook_frame.html", page=self._page()))
 
     def _page(self) -> str:

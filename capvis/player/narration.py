@@ -1,8 +1,8 @@
-"""What the close-up says at each moment: what happens, and why."""
+"""The close-up's text: its pseudocode, and an explanation of each moment."""
 
 import numpy as np
 
-from capvis.player.stages import Moment, Stage
+from capvis.player.detailed_steps import DetailedStep, Moment
 from capvis.settings import Settings
 from capvis.text import formatting
 
@@ -14,8 +14,8 @@ _SCHEMES = {
 
 
 def pseudocode(settings: Settings) -> list[tuple[str, str]]:
-    """The loop's lines, in order: each phase and what it does."""
-    strip = _strip(settings)
+    """Return the loop's lines in order, each as a phase and what that phase does."""
+    strip = _strip_noun(settings)
     resample = "in proportion to the weights"
     if settings.ess_threshold == 0:
         resample = "never"
@@ -36,9 +36,9 @@ def pseudocode(settings: Settings) -> list[tuple[str, str]]:
     ]
 
 
-def sentence(moment: Moment, stages: tuple[Stage, ...], settings: Settings) -> str:
-    """For propagation as a whole. The script speaks of single rows, from the messages."""
-    stage, strip = stages[moment.step], _strip(settings)
+def sentence(moment: Moment, details: tuple[DetailedStep, ...], settings: Settings) -> str:
+    """Return the explanation of a moment. The script writes those for single rows itself."""
+    detail, strip = details[moment.step], _strip_noun(settings)
     match moment.phase:
         case "chain":
             return (
@@ -48,17 +48,17 @@ def sentence(moment: Moment, stages: tuple[Stage, ...], settings: Settings) -> s
             )
         case "weigh":
             weighing = _blind_weighing if settings.traits.blind else _weighing
-            return weighing(stage, moment.step, strip)
+            return weighing(detail, moment.step, strip)
         case "resample":
-            return _resampling(stage, settings)
+            return _resampling(detail, settings)
         case "update":
-            return _update(stages, moment.step, settings)
+            return _update(details, moment.step, settings)
     if settings.traits.blind:
         return (
             f"Each particle draws any {strip} that is valid on its own, without looking at what it "
             "has built. That is cheap, but nothing makes the two fit."
         )
-    if not stage.alive.all():
+    if not detail.alive.all():
         return (
             f"Each particle that still has weight draws one of the {strip}s that fit it, all "
             "equally likely. The others have reached a dead end."
@@ -66,18 +66,20 @@ def sentence(moment: Moment, stages: tuple[Stage, ...], settings: Settings) -> s
     why = "so a particle never breaks the rule"
     if moment.step == 0:
         why = "and these are the founders, whose colours their copies will keep"
-    elif len(set(stage.parents)) < len(stage.parents):
+    elif len(set(detail.parents)) < len(detail.parents):
         why = "so copies of one particle can part ways"
     return f"Each particle draws one of the {strip}s that fit it, all equally likely, {why}."
 
 
-def _strip(settings: Settings) -> str:
+def _strip_noun(settings: Settings) -> str:
+    """Return the word for what a step adds: "column" or "strip"."""
     return "column" if settings.strip_width == 1 else "strip"
 
 
-def _weighing(stage: Stage, step: int, strip: str) -> str:
-    low, high = stage.factors.min(), stage.factors.max()
-    if not stage.weights.any():
+def _weighing(detail: DetailedStep, step: int, strip: str) -> str:
+    """Return the explanation of the fully adapted sampler's weights."""
+    low, high = detail.factors.min(), detail.factors.max()
+    if not detail.weights.any():
         return f"No {strip} fits any particle that has weight: every one is at a dead end."
     if step == 0:
         return (
@@ -85,9 +87,9 @@ def _weighing(stage: Stage, step: int, strip: str) -> str:
             f"Every particle starts empty, so each has ν = {high:,.0f}, and none is resampled."
         )
     spread = f"{high:,.0f} for each" if low == high else f"from {low:,.0f} to {high:,.0f}"
-    crossed = not all(each.may_be_one().all() for each in stage.filtered)
+    crossed = not all(each.may_be_one().all() for each in detail.filtered)
     why = "With no resampling just before, it multiplies the weight carried so far."
-    if np.all(stage.carried == 1):
+    if np.all(detail.carried == 1):
         why = "More room means more lattices that start this way, so more weight."
     return (
         f"{'The rule keeps each ✕ from being a 1. ' * crossed}ν counts the {strip}s that still "
@@ -95,8 +97,9 @@ def _weighing(stage: Stage, step: int, strip: str) -> str:
     )
 
 
-def _blind_weighing(stage: Stage, step: int, strip: str) -> str:
-    fitting, choices = int(stage.alive.sum()), stage.filtered[0].nu
+def _blind_weighing(detail: DetailedStep, step: int, strip: str) -> str:
+    """Return the explanation of the bootstrap sampler's weights."""
+    fitting, choices = int(detail.alive.sum()), detail.filtered[0].nu
     if not choices:
         return f"No {strip} is valid even on its own, so there is nothing to draw."
     stands_for = f"stands for all {choices:,.0f} that it was drawn from"
@@ -104,52 +107,54 @@ def _blind_weighing(stage: Stage, step: int, strip: str) -> str:
         return f"A first {strip} has nothing to clash with. Each {stands_for}: that is its weight."
     return (
         f"A {strip} that fits {stands_for}. One that breaks the rule (ringed) makes its particle "
-        f"worthless, for good: weight 0. {fitting or 'None'} of {len(stage.alive)} "
+        f"worthless, for good: weight 0. {fitting or 'None'} of {len(detail.alive)} "
         f"{'is' if fitting < 2 else 'are'} left."
     )
 
 
-def _resampling(stage: Stage, settings: Settings) -> str:
-    count, weights = settings.particles, stage.resampled_from
-    if not stage.draws and settings.ess_threshold == 0:
+def _resampling(detail: DetailedStep, settings: Settings) -> str:
+    """Return the explanation of a step's resampling, or of why there was none."""
+    count, weights = settings.particles, detail.resampled_from
+    if not detail.draws and settings.ess_threshold == 0:
         return (
             "Resampling is off, so every particle goes on and carries its weight along. No line "
             "is cut, but nothing stops the weights from drifting apart."
         )
-    if not stage.draws:
+    if not detail.draws:
         return (
             f"The effective sample size (ESS) says how many equal particles these weights are "
             f"worth: {weights.sum() ** 2 / (weights**2).sum():.1f} of {count}. That is not under "
             f"{settings.ess_threshold * count:g}, so each goes on and carries its weight along."
         )
-    dropped = count - len(set(stage.parents))
+    dropped = count - len(set(detail.parents))
     outcome = f"{dropped or 'None'} of the {count} {'gets' if dropped < 2 else 'get'} no copy."
     why = "so the work goes where the weight is"
     if settings.resampling != "residual":
         return (
             f"{_SCHEMES[settings.resampling]}. Each copies the particle under it, {why}. {outcome}"
         )
-    thrown = sum(not draw.sure for draw in stage.draws)
+    drawn = sum(not draw.sure for draw in detail.draws)
     rest = "Nothing is left to chance"
-    if thrown:
-        rest = f"Then {formatting.plural(thrown, 'dot')} fell at random on what was left over"
+    if drawn:
+        rest = f"Then {formatting.plural(drawn, 'dot')} fell at random on what was left over"
     return (
         f"A particle gets a sure copy (■) for each whole 1/{count} of the bar of weights that it "
         f"holds, {why}. {rest}. {outcome}"
     )
 
 
-def _update(stages: tuple[Stage, ...], step: int, settings: Settings) -> str:
-    stage = stages[step]
-    if not stage.weights.any():
+def _update(details: tuple[DetailedStep, ...], step: int, settings: Settings) -> str:
+    """Return the explanation of how a step changes Ẑ."""
+    detail = details[step]
+    if not detail.weights.any():
         return (
             "Every weight is 0, so the estimated count Ẑ is 0 and the run ends. Such runs are "
             "part of the average that makes Ẑ right."
         )
-    before = formatting.large_count(stages[step - 1].log2_z, 4) if step else "1"
+    before = formatting.large_count(details[step - 1].log2_z, 4) if step else "1"
     mean, after = (
-        formatting.rounded(stage.weights.mean(), 4),
-        formatting.large_count(stage.log2_z, 4),
+        formatting.rounded(detail.weights.mean(), 4),
+        formatting.large_count(detail.log2_z, 4),
     )
     end = " That was the last step." if step == settings.steps - 1 else ""
     return (
@@ -159,4 +164,5 @@ def _update(stages: tuple[Stage, ...], step: int, settings: Settings) -> str:
 
 
 def _trimmed(number: str) -> str:
+    """Remove trailing zeros after a decimal point, except in scientific notation."""
     return number.rstrip("0").rstrip(".") if "." in number and "×" not in number else number

@@ -23,7 +23,7 @@ from capvis.settings import Settings
 from capvis.studies.trace import check_traceable
 from capvis.truth.reference import log2_z_by_column
 
-# A run is drawn whole up to this many particles. Of a larger one, a window of neighbours is drawn.
+# A run is drawn whole up to this many particles. Of a larger one, only the first WINDOW are drawn.
 WHOLE_PARTICLES = 500
 WINDOW = 200
 # Particles × steps that a browser can draw in a frame, and the bytes of their lattices.
@@ -37,6 +37,8 @@ _MOST_CELLS = 128 * 1024
 
 @dataclass(frozen=True, eq=False)
 class Recording:
+    """A run's JSON for the overview, with the statistics that pages also chart."""
+
     settings: Settings
     # After each step. They end early if every particle died.
     founders: NDArray[np.int64]
@@ -48,7 +50,7 @@ class Recording:
 
 
 def record(settings: Settings, work: Work, title: str = "") -> Recording:
-    """Run 0 of these settings. The title tells apart recordings that stand side by side."""
+    """Record run 0 of these settings. The title distinguishes recordings shown side by side."""
     check_traceable(settings)
     return record_with(prepare(settings, work.signals).model, settings, work.signals, title)
 
@@ -61,8 +63,8 @@ def record_with(
     The true counts can take seconds, so a page leaves them out and gives them to the player later.
     """
     rows = min(settings.rows, _MOST_ROWS, _MOST_CELLS // settings.columns)
-    window, kept = _window(settings, rows), particles_that_fit(settings)
-    counter, log = AncestorCounter(settings.particles), _Log()
+    window, kept = _window_size(settings, rows), particles_that_fit(settings)
+    counter, log = AncestorCounter(settings.particles), _StepSummaries()
 
     def logged_steps() -> Iterator[Step]:
         """Log each step, and yield it with only the particles that the genealogy can hold."""
@@ -89,7 +91,7 @@ def record_with(
         "sharedSteps": log.shared_steps,
         "log2Z": finite(log.log2_z),
         "trueLog2Z": true_log2_z(settings, ends) if with_truth else None,
-        "weights": _packed(np.ceil(255 * np.array(log.weights)), np.uint8),
+        "weights": _base64(np.ceil(255 * np.array(log.weights)), np.uint8),
         **_nodes(genealogy, log.alive, rows, lost),
     }
     return Recording(
@@ -117,7 +119,7 @@ def _step_weights(step: Step, blind: bool) -> Reals:
 
 
 def describe(settings: Settings, title: str = "") -> dict[str, Any]:
-    """What both views need to know of the settings."""
+    """Return the settings that both views need, for their JSON."""
     return {
         "title": title,
         "rows": settings.rows,
@@ -130,20 +132,23 @@ def describe(settings: Settings, title: str = "") -> dict[str, Any]:
 
 
 def finite(values: ArrayLike) -> list[float | None]:
-    """JSON has no -inf, so a count of 0 becomes null."""
+    """Return the values as a list with None for -inf, which JSON cannot hold."""
     return [value if value > -np.inf else None for value in np.asarray(values, float).tolist()]
 
 
 def true_log2_z(settings: Settings, ends: list[int]) -> list[float | None] | None:
+    """Return the true log₂ Z after each of these numbers of columns, or None if it is unknown."""
     by_column = log2_z_by_column(settings.lattice)
     return None if by_column is None else finite(by_column[np.array(ends) - 1])
 
 
 def as_json(data: dict[str, Any]) -> str:
+    """Return compact JSON, and raise `ValueError` on a value that is not finite."""
     return json.dumps(data, separators=(",", ":"), allow_nan=False)
 
 
-def _window(settings: Settings, rows: int) -> int:
+def _window_size(settings: Settings, rows: int) -> int:
+    """Return how many particles of each step the overview draws."""
     each = settings.steps * settings.strip_width * -(-rows // 8)
     most = max(_NARROWEST_WINDOW, min(_NODES // settings.steps, _CELL_BYTES // each))
     if settings.particles <= min(most, WHOLE_PARTICLES):
@@ -151,8 +156,8 @@ def _window(settings: Settings, rows: int) -> int:
     return min(most, WINDOW)
 
 
-class _Log:
-    """A line for each step. Only `weights` and `alive` are cut down to the window."""
+class _StepSummaries:
+    """A summary of each step. Only `weights` and `alive` are limited to the window."""
 
     def __init__(self) -> None:
         self.ess: list[float] = []
@@ -164,6 +169,7 @@ class _Log:
         self.distinct = np.zeros(0, np.int64)
 
     def add(self, step: Step, weights: Reals, distinct: NDArray[np.int64], window: int) -> None:
+        """Append the summary of one step."""
         self.ess.append(float(weights.sum() ** 2 / (weights**2).sum()) if weights.any() else 0.0)
         self.log2_z.append(step.log2_z)
         self.founders.append(int(distinct[0]) if len(distinct) else 0)
@@ -176,7 +182,7 @@ class _Log:
 def _nodes(
     genealogy: Genealogy, alive: list[NDArray], rows: int, lost: int | None
 ) -> dict[str, Any]:
-    """The window's particles at every step, and those of their ancestors that lie outside it."""
+    """Return the JSON fields for the window's particles, and for their ancestors outside it."""
     genealogy.prune(keep_last=False)
     sizes, numbers, parents, living, cells = [], [], [], [], []
     real = np.ones(1, bool)
@@ -193,16 +199,18 @@ def _nodes(
         cells.append(words.view(np.uint8)[:, :, : -(-rows // 8)].ravel())
     return {
         "sizes": sizes + [0] * (len(alive) - len(sizes)),
-        "numbers": _joined(numbers, "<u4"),
-        "parents": _joined(parents, "<u2"),
-        "alive": _joined(living, np.uint8),
-        "cells": _joined(cells, np.uint8),
+        "numbers": _concatenated_base64(numbers, "<u4"),
+        "parents": _concatenated_base64(parents, "<u2"),
+        "alive": _concatenated_base64(living, np.uint8),
+        "cells": _concatenated_base64(cells, np.uint8),
     }
 
 
-def _joined(parts: list[NDArray], dtype: DTypeLike) -> str:
-    return _packed(np.concatenate(parts) if parts else [], dtype)
+def _concatenated_base64(parts: list[NDArray], dtype: DTypeLike) -> str:
+    """Concatenate arrays, and encode the result as `_base64` does."""
+    return _base64(np.concatenate(parts) if parts else [], dtype)
 
 
-def _packed(values: ArrayLike, dtype: DTypeLike) -> str:
+def _base64(values: ArrayLike, dtype: DTypeLike) -> str:
+    """Return the base 64 text of the values' bytes in this type."""
     return b64encode(np.asarray(values).astype(dtype).tobytes()).decode()

@@ -11,7 +11,7 @@ import capvis
 from capvis.constraints import constraint_for
 from capvis.output.records import arguments
 from capvis.player.close_up import record_close_up
-from capvis.player.stages import stages_of
+from capvis.player.detailed_steps import detailed_steps
 from capvis.running.work import Work
 from capvis.settings import SCHEMES, Settings
 
@@ -26,33 +26,33 @@ def recorded(settings):
     ("method", "constraint", "width"),
     [("adapted", "hard-square", 1), ("adapted", "rll-1-3", 2), ("bootstrap", "hard-square", 1)],
 )
-def test_the_stages_are_the_trace(scheme, threshold, method, constraint, width):
+def test_the_detailed_steps_are_the_trace(scheme, threshold, method, constraint, width):
     for seed in range(4):
         settings = Settings(
             (4, 7), constraint, 1, 9, width, 1, seed, method, scheme, ess_threshold=threshold
         )
-        stages = stages_of(settings, Work())
+        details = detailed_steps(settings, Work())
         trace = capvis.trace(**{k: v for k, v in arguments(settings).items() if k != "runs"})
-        products = np.cumprod([stage.weights.mean() for stage in stages])
-        np.testing.assert_allclose(products, 2 ** trace.log2_z[: len(stages)])
+        products = np.cumprod([detail.weights.mean() for detail in details])
+        np.testing.assert_allclose(products, 2 ** trace.log2_z[: len(details)])
         if trace.weights.any():
-            np.testing.assert_array_equal(stages[-1].after, trace.lattices())
-        for stage in stages:
-            ends = stage.resampled_from.cumsum() / (stage.resampled_from.sum() or 1)
+            np.testing.assert_array_equal(details[-1].after, trace.lattices())
+        for detail in details:
+            ends = detail.resampled_from.cumsum() / (detail.resampled_from.sum() or 1)
             under = (
-                np.searchsorted(ends, [draw.at for draw in stage.draws])
-                if stage.draws
+                np.searchsorted(ends, [draw.at for draw in detail.draws])
+                if detail.draws
                 else range(9)
             )
-            np.testing.assert_array_equal(under, stage.parents)
+            np.testing.assert_array_equal(under, detail.parents)
 
 
 @pytest.mark.parametrize("constraint", ["hard-square", "kings", "rll-2", "no-isolated-bits"])
 def test_weights_crosses_and_chances_are_brute_forces(constraint):
     settings = Settings((4, 5), constraint, particles=3, width=2, seed=1)
-    stage, shown = stages_of(settings, Work())[1], recorded(settings)["stages"][1]
+    detail, shown = detailed_steps(settings, Work())[1], recorded(settings)["stages"][1]
     strips = np.array(list(product((0, 1), repeat=8))).reshape(-1, 4, 2)
-    for place, lattice in enumerate(stage.before):
+    for place, lattice in enumerate(detail.before):
         grown = np.dstack([np.broadcast_to(lattice, (256, 4, 2)), strips])
         fitting = strips[~constraint_for(constraint).clashes(grown).any(axis=(1, 2))]
         assert shown["weights"][place] == len(fitting)

@@ -1,4 +1,4 @@
-"""A run of a handful of particles, with everything that the close-up shows of each step."""
+"""The steps of a small run, with all the detail that the close-up shows."""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -23,13 +23,13 @@ class Draw(NamedTuple):
     """One child's place on the bar of weights, from 0 to 1."""
 
     at: float
-    # Residual resampling gives some copies outright.
+    # Residual resampling gives some copies without a draw.
     sure: bool = False
 
 
 @dataclass(frozen=True, eq=False)
-class Stage:
-    """One step. `before` and `after` are (particles, rows, columns so far)."""
+class DetailedStep:
+    """One step, with whole lattices. `before` and `after` are (particles, rows, columns so far)."""
 
     before: NDArray[np.uint8]
     # None if every particle was at a dead end.
@@ -39,7 +39,7 @@ class Stage:
     # A weight is what the last step carried over, whose mean is 1, times this step's factor.
     carried: Reals
     factors: Reals
-    # The weights that resampling saw, and its draws. None of those if it did not happen.
+    # The weights that resampling saw, and its draws, which are empty if it did not happen.
     resampled_from: Reals
     draws: tuple[Draw, ...]
     parents: NDArray[np.int32]
@@ -48,22 +48,25 @@ class Stage:
 
     @property
     def weights(self) -> Reals:
+        """The weights whose mean is this step's factor of Ẑ."""
         return self.carried * self.factors
 
 
 class Moment(NamedTuple):
+    """One frame of the close-up: a phase of a step."""
+
     step: int
     phase: Phase
     # In backward sampling, the row being drawn.
     row: int = 0
 
 
-def moments(settings: Settings, stages: tuple[Stage, ...]) -> list[Moment]:
-    """A link names a moment by its place in this list, so the order must stay as it is."""
+def moments(settings: Settings, details: tuple[DetailedStep, ...]) -> list[Moment]:
+    """Return every moment of a run. Links name a moment by its index, so the order is fixed."""
     found = [Moment(0, "chain")]
-    for step, stage in enumerate(stages):
+    for step, detail in enumerate(details):
         weigh, drawing = [Moment(step, "weigh")], []
-        if stage.after is not None:
+        if detail.after is not None:
             drawing = [Moment(step, "resample")] * (step > 0) + [Moment(step, "forward")]
             drawing += [Moment(step, "backward", row) for row in reversed(range(settings.rows))]
         found += drawing + weigh if settings.traits.blind else weigh + drawing
@@ -71,19 +74,19 @@ def moments(settings: Settings, stages: tuple[Stage, ...]) -> list[Moment]:
     return found
 
 
-def stages_of(settings: Settings, work: Work) -> tuple[Stage, ...]:
+def detailed_steps(settings: Settings, work: Work) -> tuple[DetailedStep, ...]:
     """Do run 0, and return the details of each step.
 
     The engine's records give every draw. The NumPy filter adds the messages, and ν as an integer.
     """
     model = prepare(settings, work.signals).model
-    stages: list[Stage] = []
+    details: list[DetailedStep] = []
     for step in first_run_steps(model, settings, work.signals):
-        stages.append(_add_details(settings, step, stages))
-    return tuple(stages)
+        details.append(_add_details(settings, step, details))
+    return tuple(details)
 
 
-def _add_details(settings: Settings, step: Step, earlier: list[Stage]) -> Stage:
+def _add_details(settings: Settings, step: Step, earlier: list[DetailedStep]) -> DetailedStep:
     """Add whole lattices, messages and exact weights to the engine's record of a step."""
     rule = constraint_for(settings.constraint)
     count, blind = settings.particles, settings.traits.blind
@@ -107,7 +110,7 @@ def _add_details(settings: Settings, step: Step, earlier: list[Stage]) -> Stage:
     if blind:
         carried = np.ones(count) if step.resampled else carried
         factors = factors * step.alive
-    return Stage(
+    return DetailedStep(
         before=before,
         after=after,
         filtered=filtered,

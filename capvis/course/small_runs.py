@@ -1,56 +1,24 @@
 """Runs of the textbook sampler that are small enough to draw in full, and drawings of them."""
 
-from typing import NamedTuple
-
 import numpy as np
-from numpy.typing import NDArray
 
 from capvis.charts.drawing import Canvas, Drawing, particle_colour
-from capvis.engine.textbook import Bits, filter_forward, sample_backward
-
-
-class Population(NamedTuple):
-    """The particles of a run after some number of columns."""
-
-    lattices: Bits
-    # For each particle, the number of columns that could come next.
-    weights: NDArray[np.int64]
-    # For each particle, the index of its ancestor in the previous population, and in the first.
-    parents: NDArray[np.int64]
-    founders: NDArray[np.int64]
+from capvis.engine.textbook import Bits
+from capvis.engine.textbook_steps import TextbookStep, textbook_steps
 
 
 def grow(
     rows: int, columns: int, particles: int, seed: int, kept: Bits | None = None
-) -> list[Population]:
+) -> list[TextbookStep]:
     """Run fully adapted SMC on hard squares, and return the population after each column.
 
     If `kept` is given, this is conditional SMC: the first particle is held to that lattice.
     """
     rng = np.random.default_rng(seed)
-    lattices = np.zeros((particles, rows, 0), np.uint8)
-    parents = founders = np.arange(particles)
-    messages, _ = filter_forward(np.zeros((particles, rows), np.uint8))
-    stages = []
-    for k in range(columns):
-        column = sample_backward(messages[parents], rng)
-        if kept is not None:
-            column[0] = kept[:, k]
-        lattices, founders = np.dstack([lattices[parents], column]), founders[parents]
-        messages, log2_nu = filter_forward(column)
-        weights = np.rint(2**log2_nu).astype(np.int64)
-        stages.append(
-            Population(lattices=lattices, weights=weights, parents=parents, founders=founders)
-        )
-        parents = rng.choice(particles, particles, p=weights / weights.sum())
-        if kept is not None:
-            parents[0] = 0
-        # So that the lines of a family tree do not cross.
-        parents.sort()
-    return stages
+    return list(textbook_steps((rows, columns), particles, rng, kept, sort_parents=True))
 
 
-def draw_resampling(before: Population, after: Population) -> Drawing:
+def draw_resampling(before: TextbookStep, after: TextbookStep) -> Drawing:
     """Draw the resampling between two consecutive populations, with a line for each copy."""
     canvas, (particles, rows, columns) = Canvas(), before.lattices.shape
     cell, xs = 88 / rows, 76 + 484 * (np.arange(particles) + 0.5) / particles
@@ -70,7 +38,7 @@ def draw_resampling(before: Population, after: Population) -> Drawing:
     )
 
 
-def draw_family_tree(populations: list[Population], colours: list[list[str]]) -> Canvas:
+def draw_family_tree(populations: list[TextbookStep], colours: list[list[str]]) -> Canvas:
     """Draw the ancestry of a run with five particles on a 4×4 lattice.
 
     `colours[step][particle]` is the colour of each particle.

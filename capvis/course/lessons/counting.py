@@ -12,6 +12,7 @@ from capvis.charts.style import BLUE, ORANGE, TRUTH
 from capvis.constraints import constraint_for
 from capvis.course import small_runs
 from capvis.course.lesson import Lesson, LessonResult, Slide
+from capvis.engine.textbook_steps import TextbookStep
 from capvis.running.work import Work
 from capvis.settings import Settings
 from capvis.truth.reference import hard_square_log2_z
@@ -124,7 +125,7 @@ def _draw_growth(lattice: NDArray) -> Drawing:
     return canvas.drawing("One particle, growing", "A cross is a cell where the next 1 may not go.")
 
 
-def _draw_weights(population: small_runs.Population) -> Drawing:
+def _draw_weights(population: TextbookStep) -> Drawing:
     """Draw each particle with the columns that could follow it, whose number is its weight."""
     canvas = Canvas()
     canvas.text(40, 10, "particle", "middle")
@@ -144,7 +145,7 @@ def _draw_weights(population: small_runs.Population) -> Drawing:
     )
 
 
-def _draw_product(populations: list[small_runs.Population], count: float) -> Drawing:
+def _draw_product(populations: list[TextbookStep], count: float) -> Drawing:
     """Draw each step's weights, and the product of their means beside the true count."""
     canvas = Canvas()
     first_columns = len(small_runs.compatible_columns(np.zeros(_SMALL, np.uint8)))

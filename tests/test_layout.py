@@ -39,7 +39,7 @@ def imports(path):
 
 
 def parts():
-    """Each source file, with the part of the package that it is in."""
+    """Yield each source file, with the part of the package that it is in."""
     for path in (ROOT / "capvis").rglob("*.py"):
         part = path.relative_to(ROOT / "capvis").parts[0].removesuffix(".py")
         if not part.startswith("__"):
@@ -52,6 +52,15 @@ def test_imports_point_one_way():
         # Parts on one level are kept apart too: the truth shares no code with the samplers.
         against = {each for each in used - {part, "__version__"} if LEVELS[each] >= LEVELS[part]}
         assert not against, path
+
+
+def test_tests_import_nothing_from_benchmarks():
+    offenders = [
+        path.relative_to(ROOT)
+        for path in (ROOT / "tests").rglob("*.py")
+        if any(name.split(".")[0] == "benchmarks" for name in imports(path))
+    ]
+    assert not offenders
 
 
 @pytest.mark.parametrize(("library", "home"), [("streamlit", "ui server"), ("numba", "engine")])

@@ -7,18 +7,12 @@ Unicode, from `warning_texts` and `SettingError.message`.
 import re
 import unicodedata
 
-from capvis.text import formatting
-
 _SPELLINGS = str.maketrans(
     {"Ẑ": "Z-hat", "λ": "lambda", "ν": "nu", "×": "x", "−": "-", "±": "+/-", "∞": "infinity"}
     | {"≈": "~", "≤": "<=", "≥": ">=", "…": "...", "–": "-", "’": "'", "“": '"', "”": '"'}
     | {"₂": "2", "\N{NO-BREAK SPACE}": " "}
 )
 _POWER = re.compile("( × 10)?([⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)")
-# What stands in quotes is the user's own text, and is left as they typed it.
-_TYPESETTABLE = re.compile(
-    r"""(?<!\w)(?:'[^']*'|"[^"]*")|\b(\d\.\d+)e(-?[1-9]\d*)\b|(?<=\d)x(?=\d)|(?<= )x(?= )|Z-hat"""
-)
 
 
 def ascii_only(text: str) -> str:
@@ -33,14 +27,3 @@ def ascii_only(text: str) -> str:
     return (
         _POWER.sub(power, text).translate(_SPELLINGS).encode("ascii", "backslashreplace").decode()
     )
-
-
-def typeset(text: str) -> str:
-    """Restore the powers of ten, multiplication signs and Ẑ in a message from `ascii_only`."""
-
-    def symbol(match: re.Match[str]) -> str:
-        if match[1]:
-            return f"{match[1]} × 10{formatting.superscript(int(match[2]))}"
-        return {"x": "×", "Z-hat": "Ẑ"}.get(match[0], match[0])
-
-    return _TYPESETTABLE.sub(symbol, text)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import capvis
 from capvis.text import formatting
-from capvis.text.terminal import ascii_only, typeset
+from capvis.text.terminal import ascii_only
 
 # The largest of each kind that is cheap, and each with a warning.
 RESULTS = {
@@ -30,10 +30,9 @@ def test_a_result_prints_briefly_in_ascii_with_its_warnings_and_pickles(name):
 
 
 @given(st.floats(-1e300, 1e300).filter(lambda value: abs(value) > 1e-300))
-def test_a_number_keeps_its_value_in_ascii_and_is_typeset_again(value):
+def test_a_number_keeps_its_value_in_ascii(value):
     written = formatting.rounded(value)
     assert float(ascii_only(written).replace(",", "")) == pytest.approx(value, rel=0.051, abs=0)
-    assert typeset(ascii_only(written)) == written.replace("−", "-")
 
 
 @given(st.text())
@@ -41,8 +40,3 @@ def test_any_text_becomes_ascii_and_keeps_its_digits(text):
     written = ascii_only(text)
     assert written.isascii()
     assert all(written.count(digit) >= text.count(digit) for digit in "0123456789")
-
-
-def test_typesetting_leaves_what_the_user_typed():
-    message = "A run's Z-hat at 60x40 is past 2.0e13; got '1.5e9 x 3x4'."
-    assert typeset(message) == "A run's Ẑ at 60×40 is past 2.0 × 10¹³; got '1.5e9 x 3x4'."

@@ -60,11 +60,6 @@ class Chart:
     # The series that the page must list beside the chart, because the spec has no legend for them.
     legend: tuple[Series, ...] = ()
 
-    @property
-    def reading(self) -> str:
-        """Return `caption`, under the name that `ui.widgets.slots` uses."""
-        return self.caption
-
     def to_altair(self) -> alt.LayerChart:
         """Return an Altair chart that holds its own data, to display in a notebook or to save."""
         chart = alt.LayerChart.from_dict(self.spec | {"data": {"name": "rows"}})

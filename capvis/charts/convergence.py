@@ -1,42 +1,46 @@
-"""How the estimate settles: as N grows, and column by column."""
+"""Charts of how an estimate converges, as N grows and column by column."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from capvis.charts.curves import Axis, Chart, ChartDesign, Series, curves, truth, with_intervals
+from capvis.charts.chart import COLUMN, ESS, PARTICLES, Axis, Chart, Series, truth
+from capvis.charts.curves import ChartDesign, curves, with_intervals
 from capvis.charts.style import METHOD_COLOURS
 from capvis.settings import Lattice, Settings
 from capvis.studies.estimate import Estimate, log2_mean, run_error
 from capvis.studies.exploration import Exploration
 from capvis.text import formatting
 
-PARTICLES = Axis("particles", "Particles N", "log")
-COLUMN = Axis("column", "Column", integer=True)
-ESS = Axis("ess_percent", "ESS (% of N)", "from zero")
 _FAINT_RUNS = 10
 
 
 def value_axis(lattice: Lattice) -> Axis:
+    """Return the axis for a lattice's capacity, or for log2 Z per cell away from fugacity 1."""
     if lattice.fugacity == 1:
         return Axis("capacity", "Capacity (bits per cell)")
     return Axis("log2_z_per_cell", formatting.quantity_name(lattice.fugacity))
 
 
 def estimates_part(name: str, x: list[Any], estimates: tuple[Estimate, ...]) -> dict[str, Any]:
+    """Return a part for `curves` that holds these estimates and their intervals."""
     return with_intervals(name, x, [each.capacity for each in estimates], estimates)
 
 
-def _own(result: Exploration, name: str, kind: Any = "points") -> Series:
+def _method_series(result: Exploration, name: str, kind: Any = "points") -> Series:
     return Series(name, METHOD_COLOURS[result.settings.method], kind)
 
 
 def estimate_against_particles(
     result: Exploration, true_capacity: float | None, height: int = 200
 ) -> Chart:
+    """Chart the estimate and its interval against N, beside the true value if it is known."""
     counts = [each.settings.particles for each in result.ladder]
-    series, parts = [_own(result, "estimate")], [estimates_part("estimate", counts, result.ladder)]
+    series, parts = (
+        [_method_series(result, "estimate")],
+        [estimates_part("estimate", counts, result.ladder)],
+    )
     if true_capacity is not None:
         span = [min(counts, default=1), result.settings.particles]
         series.append(truth())
@@ -51,11 +55,12 @@ def estimate_against_particles(
         height,
         legend_inside=True,
     )
-    reading = "The band is the 95% interval. With enough particles it closes on the truth."
-    return curves("estimate", design, parts, reading)
+    caption = "The band is the 95% interval. With enough particles it closes on the truth."
+    return curves("estimate", design, parts, caption)
 
 
 def error_against_particles(result: Exploration, true_capacity: float | None) -> Chart:
+    """Chart the error of one run against N, beside the slope that theory predicts."""
     counts = np.array([each.settings.particles for each in result.ladder])
     errors = np.array([run_error(each, true_capacity) for each in result.ladder], float)
     known = np.isfinite(errors) & (errors > 0)
@@ -69,19 +74,20 @@ def error_against_particles(result: Exploration, true_capacity: float | None) ->
         "The error as particles are added",
         PARTICLES,
         y,
-        (_own(result, "measured"), truth("1/√N slope")),
+        (_method_series(result, "measured"), truth("1/√N slope")),
     )
-    reading = "On these log axes, 100 times the particles should give a tenth of the error."
+    caption = "On these log axes, 100 times the particles should give a tenth of the error."
     if true_capacity is None:
-        reading += " With no true value, this is the spread between runs."
+        caption += " With no true value, this is the spread between runs."
     if any(any(each.died_in_column) for each in result.ladder):
-        reading += " An N at which any run died has no point."
+        caption += " An N at which any run died has no point."
     if result.answer and result.answer.exact:
-        reading = "One strip covers the lattice, so there is no error to draw."
-    return curves("error", design, parts, reading)
+        caption = "One strip covers the lattice, so there is no error to draw."
+    return curves("error", design, parts, caption)
 
 
 def error_by_column(result: Exploration, true_log2_z: NDArray | None) -> Chart:
+    """Chart each run's error after each column. `true_log2_z` has an item for each column."""
     settings, log2_z = result.settings, result.log2_z
     assert log2_z is not None, "it is drawn once the runs are in"
     ends = np.array(settings.strip_ends)
@@ -89,21 +95,24 @@ def error_by_column(result: Exploration, true_log2_z: NDArray | None) -> Chart:
     middle = mean if true_log2_z is None else true_log2_z[ends - 1]
     # Where nothing is valid, a count of 0 has no ratio to the truth.
     middle = np.where(np.isfinite(middle), middle, np.nan)
-    series = [_own(result, "single runs", "faint"), _own(result, "mean of the runs")]
+    series = [
+        _method_series(result, "single runs", "faint"),
+        _method_series(result, "mean of the runs"),
+    ]
     parts: list[dict[str, Any]] = [
         {"series": "single runs", "x": ends, "y": _percent_off(run, middle), "run": number}
         for number, run in enumerate(log2_z[:_FAINT_RUNS])
     ]
     parts.append({"series": "mean of the runs", "x": ends, "y": _percent_off(mean, middle)})
     y = Axis("error_percent", "Error in the count so far (%)")
-    reading = "A run estimates every narrower lattice on its way, and its errors add up."
+    caption = "A run estimates every narrower lattice on its way, and its errors add up."
     if true_log2_z is None:
-        reading += " With no true value, this is each run's distance from their mean."
+        caption += " With no true value, this is each run's distance from their mean."
     else:
         series.append(truth())
         parts.append({"series": "true value", "x": ends[[0, -1]], "y": 0.0})
     design = ChartDesign("The error, column by column", COLUMN, y, tuple(series))
-    return curves("error-by-column", design, parts, reading)
+    return curves("error-by-column", design, parts, caption)
 
 
 def _percent_off(log2_z: NDArray, log2_truth: NDArray) -> NDArray:
@@ -111,21 +120,22 @@ def _percent_off(log2_z: NDArray, log2_truth: NDArray) -> NDArray:
 
 
 def effective_sample_size(settings: Settings, ess: NDArray) -> Chart:
-    """`ess[k]` belongs to the weights once step k's strip is counted in."""
+    """Chart the ESS by column. `ess[k]` is that of the weights that include step k's strip."""
     series = Series("first run", METHOD_COLOURS[settings.method])
     design = ChartDesign("Effective sample size", COLUMN, ESS, (series,))
     share = 100 * ess / settings.particles
     parts = [{"series": series.name, "x": settings.strip_ends[: len(ess)], "y": share}]
-    reading = "At 100% all weights are equal. Lower, a few particles carry most of the weight."
-    return curves("ess", design, parts, reading)
+    caption = "At 100% all weights are equal. Lower, a few particles carry most of the weight."
+    return curves("ess", design, parts, caption)
 
 
 def distinct_ancestors(settings: Settings, distinct: NDArray) -> Chart:
+    """Chart how many particles of each step have a descendant among the final ones."""
     series = Series("first run", METHOD_COLOURS[settings.method])
     y = Axis("ancestors", "Distinct ancestors", "log")
     design = ChartDesign("Ancestors of the final particles", COLUMN, y, (series,))
     parts = [{"series": series.name, "x": settings.strip_ends[: len(distinct)], "y": distinct}]
-    reading = "Read it from right to left: going back, lines can only merge."
+    caption = "Read it from right to left: going back, lines can only merge."
     if not distinct.any():
-        reading = "Every particle died, so none is left to have ancestors."
-    return curves("ancestors", design, parts, reading)
+        caption = "Every particle died, so none is left to have ancestors."
+    return curves("ancestors", design, parts, caption)

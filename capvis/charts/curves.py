@@ -8,7 +8,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from capvis.charts.chart import Axis, Chart, Series, truth  # noqa: F401
+from capvis.charts.chart import Axis, Chart, Series
 from capvis.charts.encoding import (
     ROWS,
     encode,

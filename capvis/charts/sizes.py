@@ -61,7 +61,3 @@ def estimates_by_size(result: SizeCurve, height: int) -> Chart:
     x, y = _SIDE._replace(ticks=(4, 8, 16, 32, 64, 128)), _bits_axis(settings.fugacity)
     design = ChartDesign(_TITLE, x, y, (estimates, truth(), _LIMIT), "bars", height)
     return curves("sizes", design, parts, _caption(result.truths))
-
-
-# The name under which the Channel page imports it.
-towards_the_limit = capacity_by_size

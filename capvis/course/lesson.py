@@ -73,10 +73,6 @@ class LessonResult:
     settings: Settings
 
 
-# The name under which the Lessons page imports it.
-Finding = LessonResult
-
-
 @dataclass(frozen=True, eq=False)
 class Lesson:
     """A question for the student to predict the answer to, and the experiment that answers it."""
@@ -85,7 +81,7 @@ class Lesson:
     title: str
     introduction: str
     # Draws the opening picture from (seed, work). If None, the student builds a lattice by hand.
-    setting: Callable[[int, Work], Picture] | None
+    opening_picture: Callable[[int, Work], Picture] | None
     question: str
     choices: tuple[str, ...]
     answer: str

@@ -17,7 +17,7 @@ def test_a_student_finishes_the_first_lesson_on_a_phone(visit):
             settle(page)
     expect(page.get_by_text("Not valid")).to_be_visible()
     page.get_by_text("About 1 time in 30 million").click()
-    click(page, "Commit, and run it")
+    click(page, "Submit")
     expect(page.get_by_text("You were right")).to_be_in_viewport()
     page.locator(".st-key-lesson-footer").get_by_text("6", exact=True).click()
     expect(page.get_by_text("Z is 5,598,861 at 6×6")).to_be_visible()

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from capvis.charts.sizes import towards_the_limit
+from capvis.charts.sizes import capacity_by_size
 from capvis.running.work import Work
 from capvis.settings import CapacitySettings
 from capvis.studies.capacity import SCALES, ScaleEstimate, error_and_convergence, run_capacity
@@ -70,7 +70,7 @@ def test_no_valid_lattice_has_no_capacity():
     result = capacity("forbid:0,11")
     assert (result.capacity, result.error, result.interval) == (None, None, None)
     assert "No 1x2 lattice is valid" in result.warnings[0]
-    assert towards_the_limit(result).data.empty
+    assert capacity_by_size(result).data.empty
 
 
 def test_the_interval_holds_where_the_finite_size_is_most_of_the_error():

@@ -25,3 +25,5 @@ LESSONS = (
     phase_transition.LESSON,
     particle_gibbs.LESSON,
 )
+# Each lesson by its value of `lesson` in a link, in the order in which they are taught.
+COURSE = {str(number): lesson for number, lesson in enumerate(LESSONS, 1)}

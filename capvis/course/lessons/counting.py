@@ -184,7 +184,7 @@ LESSON = Lesson(
     title="Counting lattices",
     introduction="A **lattice** is a grid of 0s and 1s. It is **valid** if no two 1s are side by "
     "side or stacked. This course is about finding **Z**, the number of valid lattices.",
-    setting=None,
+    opening_picture=None,
     question="Toss a coin for each cell of an 8×8 lattice. How often is the result valid?",
     choices=(
         "About 1 time in 30",

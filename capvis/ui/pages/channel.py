@@ -5,7 +5,7 @@ from markupsafe import Markup
 from streamlit.delta_generator import DeltaGenerator
 
 from capvis.charts.cells import lattice_picture
-from capvis.charts.sizes import towards_the_limit
+from capvis.charts.sizes import capacity_by_size
 from capvis.constraints import NAMED, constraint_for
 from capvis.output.records import arguments, command
 from capvis.settings import CapacitySettings
@@ -105,7 +105,7 @@ def show() -> None:
 
         def draw_capacity(result: Capacity) -> None:
             headline.html(limit_figure(result) + _gauge(result))
-            chart.chart(towards_the_limit(result, height=250))
+            chart.chart(capacity_by_size(result, height=250))
 
         # The last rule's capacity must not stand beside this rule's lattice.
         if not RUNNER.has(task):

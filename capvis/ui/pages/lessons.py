@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from capvis.course.glossary import GLOSSARY
-from capvis.course.lesson import Finding, Lesson
+from capvis.course.lesson import Lesson, LessonResult
 from capvis.course.lessons import LESSONS
 from capvis.course.notation import NOTATION
 from capvis.parsing import Whole
@@ -141,9 +141,11 @@ def _ask(lesson: Lesson, form: Form, progress: _Progress) -> None:
             "Your prediction", lesson.choices, earlier, key=key, label_visibility="collapsed"
         )
     with picture:
-        if lesson.setting is None:
+        if lesson.opening_picture is None:
             board.show(form[lesson.varies], form["seed"])
-        elif drawn := follow("lesson", LessonTask(lesson.setting, (form["seed"],)), st.empty()):
+        elif drawn := follow(
+            "lesson", LessonTask(lesson.opening_picture, (form["seed"],)), st.empty()
+        ):
             show_picture(drawn)
     with _footer():
         previous = form["lesson"] - 1
@@ -156,7 +158,7 @@ def _ask(lesson: Lesson, form: Form, progress: _Progress) -> None:
 def _tell(lesson: Lesson, form: Form, progress: _Progress) -> None:
     task = LessonTask(lesson.experiment, (form[lesson.varies], form["seed"]))
     body = st.container(key="lesson-slide", gap="xsmall")
-    finding: Finding | None = follow("lesson", task, st.empty(), ask_above=math.inf)
+    finding: LessonResult | None = follow("lesson", task, st.empty(), ask_above=math.inf)
     if finding is None:
         return
     with body:

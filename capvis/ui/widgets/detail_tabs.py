@@ -4,7 +4,7 @@ import numpy as np
 import streamlit as st
 
 from capvis.charts import convergence, heatmaps
-from capvis.charts.curves import Chart
+from capvis.charts.chart import Chart
 from capvis.constraints import constraint_for
 from capvis.course.glossary import GLOSSARY
 from capvis.studies.exploration import Exploration

@@ -5,7 +5,7 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
-from capvis.charts.curves import Chart
+from capvis.charts.chart import Chart
 from capvis.ui.widgets.markup import parts
 
 _PLOTLY_CONFIG = {
@@ -47,7 +47,7 @@ class Slot:
         """Show a statistical chart and its caption."""
         self._chart = chart
         self._picture.draw("vega_lite_chart", chart.data, chart.spec, alt=chart.spec["title"])
-        self._caption.draw("caption", chart.reading)
+        self._caption.draw("caption", chart.caption)
 
     def offer_data(self) -> None:
         """Add a CSV button for the last chart. Streamlit allows this only once in a redraw."""
@@ -63,11 +63,11 @@ class Slot:
                 icon=":material/download:",
             )
 
-    def figure(self, name: str, figure: go.Figure, reading: str, height: int, **more: Any) -> None:
+    def figure(self, name: str, figure: go.Figure, caption: str, height: int, **more: Any) -> None:
         """Show a Plotly figure and its caption."""
-        options = {"height": height, "key": name, "config": _PLOTLY_CONFIG, "alt": reading}
+        options = {"height": height, "key": name, "config": _PLOTLY_CONFIG, "alt": caption}
         self._picture.draw("plotly_chart", figure, **options, **more)
-        self._caption.draw("caption", reading)
+        self._caption.draw("caption", caption)
 
 
 def slots(count: int, min_width: int = 290) -> list[Slot]:

@@ -95,7 +95,7 @@ LESSON = Lesson(
     title="Averaging many runs",
     introduction="With very few particles, one run is rough, so you average thousands. You could "
     "average Ẑ to estimate Z, or average log Ẑ to estimate log Z.",
-    setting=opening_picture,
+    opening_picture=opening_picture,
     question="Which average settles on its true value?",
     choices=("The mean of Ẑ", "The mean of log Ẑ", "Both", "Neither"),
     answer="The mean of Ẑ",

@@ -140,7 +140,7 @@ LESSON = Lesson(
     introduction="A **run** of SMC grows N particles from the first column to the last, and gives "
     "one Ẑ. It is random, so each run misses Z by a different share. The root mean square of "
     "those misses is the **typical error**.",
-    setting=opening_picture,
+    opening_picture=opening_picture,
     question="You use four times as many particles. What happens to the typical error?",
     choices=("It hardly changes", "It halves", "It falls to a quarter"),
     answer="It halves",

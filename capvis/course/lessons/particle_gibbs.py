@@ -165,7 +165,7 @@ LESSON = Lesson(
     introduction="SMC can also draw lattices fairly. **Conditional SMC** is a run in which one "
     "particle is held to a lattice that you kept. Pick one of its final particles, keep that, and "
     "repeat. This Markov chain is **particle Gibbs**.",
-    setting=opening_picture,
+    opening_picture=opening_picture,
     question="With 10 particles on 10×40, how often does an iteration change the first column?",
     choices=("9 times in 10", "Hardly ever", "About half the time"),
     answer="Hardly ever",

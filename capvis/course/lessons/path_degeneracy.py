@@ -110,7 +110,7 @@ LESSON = Lesson(
     title="Family trees",
     introduction="Each particle is a copy of its parent, with one more column. So it still carries "
     "the first column of its founder. A particle that resampling drops leaves no descendants.",
-    setting=opening_picture,
+    opening_picture=opening_picture,
     question="Twenty particles grow for 60 columns. How many of the 20 founders still have "
     "descendants at the end?",
     choices=("One, or very few", "About half", "Nearly all"),

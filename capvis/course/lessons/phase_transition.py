@@ -133,7 +133,7 @@ LESSON = Lesson(
     f"crowded lattices, and past λ ≈ {_TRANSITION} they settle into one of two checkerboards. On "
     f"{_SIDE}×{_SIDE} at λ = {_QUESTION_FUGACITY:g}, runs of {_PARTICLES} particles disagree by "
     "many powers of ten.",
-    setting=opening_picture,
+    opening_picture=opening_picture,
     question=f"At λ = 1 the ESS is over half of N. What is it at λ = {_QUESTION_FUGACITY:g}?",
     choices=("Still about half, or more", "About a tenth", "Under 1% of N"),
     answer="Still about half, or more",

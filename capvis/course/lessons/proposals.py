@@ -145,7 +145,7 @@ LESSON = Lesson(
     introduction="The rule that draws the next column is the **proposal**. The **bootstrap** "
     "sampler draws any valid column, blind, and a clash gives the particle weight 0. The **fully "
     "adapted** one, used so far, draws only columns that fit. Both are unbiased.",
-    setting=opening_picture,
+    opening_picture=opening_picture,
     question=f"With 100 particles each, which gets within {_TOLERANCE:.0%} of Z more often?",
     choices=("Bootstrap", "Fully adapted", "They tie"),
     answer="Fully adapted",

@@ -210,7 +210,7 @@ LESSON = Lesson(
     introduction="Resampling copies some particles and drops others, which throws work away. "
     "Suppose that you skip it. To keep Ẑ unbiased, each particle must then carry the product of "
     "all its weights so far.",
-    setting=opening_picture,
+    opening_picture=opening_picture,
     question="After 40 columns, how many of 500 particles hold most of the weight?",
     choices=("Nearly half of them", "About a quarter", "Fewer than a tenth"),
     answer="Fewer than a tenth",

@@ -97,7 +97,7 @@ LESSON = Lesson(
     introduction="A step can add a **strip** of W columns at once. A particle's weight is then the "
     "number of strips that could come next. That is more counting for each step, but fewer steps, "
     "and so less left to chance.",
-    setting=opening_picture,
+    opening_picture=opening_picture,
     question="In the same CPU time, does W = 1 or W = 8 give the smaller error?",
     choices=("W = 8 beats W = 1", "They are about equal", "W = 1 beats W = 8"),
     answer="W = 1 beats W = 8",

@@ -119,7 +119,7 @@ LESSON = Lesson(
     introduction="So far, every column that fits is equally likely to be drawn, even one that "
     "leaves little room for the rest. **Twisting** guesses how much room each column leaves, and "
     "favours the roomy ones. The weights then divide the guess out again.",
-    setting=opening_picture,
+    opening_picture=opening_picture,
     question="With the same N, how much smaller is the typical error?",
     choices=("About 2 times", "About 20 times", "Over 200 times"),
     answer="Over 200 times",

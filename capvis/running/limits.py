@@ -1,4 +1,4 @@
-"""How much work and memory a study may ask for."""
+"""The limits on the work and the memory that a study may ask for."""
 
 from capvis.engine.scratch import words_for
 from capvis.parsing import SettingError
@@ -6,13 +6,14 @@ from capvis.running.costs import cost_of
 from capvis.settings import Settings
 from capvis.text import formatting
 
-# In cells drawn: rows × columns × particles × runs. Hours for the fastest kernel.
+# In cells drawn: rows × columns × particles × runs. The fastest kernel needs hours for it.
 MAX_WORK = 2 * 10**13
 MAX_BYTES = 4 * 10**9
 MAX_TRACE_BYTES = 10**9
 
 
 def work_in(settings: Settings) -> int:
+    """Return the number of cells that all the runs draw, which is the unit of progress."""
     return settings.cells * settings.particles * settings.runs
 
 
@@ -21,11 +22,13 @@ def runs_at_once(settings: Settings, workers: int, memory: int = MAX_BYTES) -> i
 
 
 def trace_bytes(settings: Settings) -> int:
+    """Return the size of one run's whole history."""
     strips = 8 * settings.strip_width * words_for(settings.rows)
     return settings.steps * settings.particles * (strips + 13)
 
 
 def check_work(work: int, factors: str) -> None:
+    """Raise `SettingError` if `work` is past the limit. `factors` names what it multiplies."""
     if work > MAX_WORK:
         raise SettingError(
             f"{factors} is {formatting.rounded(work)}, past the work limit of "
@@ -34,6 +37,7 @@ def check_work(work: int, factors: str) -> None:
 
 
 def check_memory(needed: int, limit: int, settings: Settings, what: str) -> None:
+    """Raise `SettingError`, naming the largest N that fits, if `needed` is past the limit."""
     if needed > limit:
         most = formatting.rounded(0.95 * settings.particles * limit / needed)
         raise SettingError(
@@ -44,5 +48,6 @@ def check_memory(needed: int, limit: int, settings: Settings, what: str) -> None
 
 
 def check_limits(settings: Settings) -> None:
+    """Raise `SettingError` if one run needs too much memory, or all the runs too much work."""
     check_memory(cost_of(settings).bytes(), MAX_BYTES, settings, "a run")
     check_work(work_in(settings), "cells (size) × particles (N) × runs")

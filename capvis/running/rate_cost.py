@@ -9,7 +9,7 @@ import numpy as np
 from capvis.engine.noisy.posterior import look_ahead, posterior_model
 from capvis.engine.noisy.uniform_lattices import uniform_lattice
 from capvis.engine.signals import new_signals
-from capvis.running.runs import Stopwatch
+from capvis.running.stopwatch import Stopwatch
 from capvis.settings import Settings
 
 _SIDES = (8, 32)

@@ -1,7 +1,7 @@
-"""Deterministic answers. Nothing here is shared with the samplers that it judges."""
+"""Deterministic values of Z and the capacity. No code here is shared with the samplers."""
 
 from collections.abc import Callable
 from contextvars import ContextVar
 
-# Called between columns. A caller that may lose interest sets one that raises.
+# Long computations call this function often. To cancel one, set a function that raises.
 checkpoint: ContextVar[Callable[[], None]] = ContextVar("checkpoint", default=lambda: None)

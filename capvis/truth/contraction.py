@@ -17,7 +17,7 @@ from capvis.constraints.patterns import Pattern, extent
 from capvis.truth import checkpoint
 
 # What a partly matched pattern still needs from each row below, as (mask, bits) of its front.
-Threat = tuple[tuple[int, int], ...]
+PartialMatch = tuple[tuple[int, int], ...]
 
 _MOST_LINKS = 64
 
@@ -26,9 +26,9 @@ _MOST_LINKS = 64
 def log_counts(
     patterns: tuple[Pattern, ...], fugacity: float, rows: int, columns: int, bond: int
 ) -> Reals:
-    """ln Z of the first 1, 2, ... columns, keeping at most `bond` singular values.
+    """Return ln Z of the first 1, 2, ... columns, keeping at most `bond` singular values.
 
-    From a column at which nothing is left of the state, they are NaN: truncation may have done it.
+    The values are NaN from a column at which the state vanishes, which truncation can cause.
     """
     tensors = _row_tensors(patterns)
     assert tensors is not None, "its effort is infinite"
@@ -41,7 +41,6 @@ def log_counts(
     state, log_norm, results = [empty] * rows, 0.0, np.full(columns, np.nan)
     with one_thread():
         for column in range(columns):
-            checkpoint.get()()
             state = _add_column(state, operators[min(column, len(operators) - 1)])
             results[column] = log_norm + _log_total(state, closing)
             if np.isnan(results[column]):
@@ -51,7 +50,7 @@ def log_counts(
 
 
 def effort(patterns: tuple[Pattern, ...], cells: int, bond: int) -> float:
-    """Roughly the seconds that `log_counts` takes. Not a clock, so every machine decides alike."""
+    """Return the nominal time of `log_counts`, in seconds, or infinity if it cannot be used."""
     if (tensors := _row_tensors(patterns)) is None:
         return math.inf
     links, fronts = tensors.by_column[-1].shape[:2]
@@ -67,12 +66,14 @@ class _RowTensors(NamedTuple):
 
 @lru_cache(maxsize=16)
 def _row_tensors(patterns: tuple[Pattern, ...]) -> _RowTensors | None:
-    """A link is a set of threats, from patterns that end in the new column. None if too many."""
+    """Return the tensors that add a column, or None if their vertical bonds are too large."""
     reach = max([1, *(extent(pattern)[1] - 1 for pattern in patterns)])
     fronts, by_column = [0], []
     for column in range(reach + 1):
-        fresh = [_as_threat(pattern) for pattern in patterns if extent(pattern)[1] <= column + 1]
-        links: list[frozenset[Threat]] = [frozenset()]
+        fresh = [
+            _as_partial_match(pattern) for pattern in patterns if extent(pattern)[1] <= column + 1
+        ]
+        links: list[frozenset[PartialMatch]] = [frozenset()]
         entries, done = [], set()
         # Until the widest pattern fits, a column sees only the fronts that came before it.
         sources = fronts if column == reach else fronts.copy()
@@ -98,7 +99,7 @@ def _row_tensors(patterns: tuple[Pattern, ...]) -> _RowTensors | None:
     return _RowTensors(fronts, tensors)
 
 
-def _as_threat(pattern: Pattern) -> Threat:
+def _as_partial_match(pattern: Pattern) -> PartialMatch:
     height, width = extent(pattern)
     masks, bits = [0] * height, [0] * height
     for row, column, bit in pattern:
@@ -108,7 +109,7 @@ def _as_threat(pattern: Pattern) -> Threat:
 
 
 def _place(known: list[Any], item: object) -> int:
-    """Its index, after adding it if it is new."""
+    """Return the index of an item in a list, after appending it if it is new."""
     if item not in known:
         known.append(item)
     return known.index(item)
@@ -136,9 +137,10 @@ def _log_total(state: list[Reals], closing: Reals) -> float:
 
 
 def _compress(state: list[Reals], bond: int) -> float:
-    """Truncates and normalises the state in place; returns the log of what it divided out."""
+    """Truncate and normalise the state in place, and return the log of its former norm."""
     # After this sweep the rows above any bond are orthonormal, so each truncation is the best one.
     for row in range(len(state) - 1):
+        checkpoint.get()()
         above, fronts, _ = state[row].shape
         basis, rest = np.linalg.qr(state[row].reshape(above * fronts, -1))
         state[row] = basis.reshape(above, fronts, -1)
@@ -150,6 +152,7 @@ def _compress(state: list[Reals], bond: int) -> float:
     # so it differs from bond to bond: two bonds then disagree, and the error shows.
     negligible = 1e-14 * (12 / bond) ** 10
     for row in range(len(state) - 1, 0, -1):
+        checkpoint.get()()
         above, fronts, below = state[row].shape
         left, values, right = np.linalg.svd(state[row].reshape(above, -1), full_matrices=False)
         kept = min(bond, int(np.count_nonzero(values > negligible * values[0])))

@@ -1,4 +1,4 @@
-"""Chooses the best deterministic method for a lattice, and says how far to trust it."""
+"""The true value of a finite lattice, by the best deterministic method, with its error."""
 
 import math
 from dataclasses import dataclass, replace
@@ -20,23 +20,26 @@ from capvis.truth.window import Window, build_window
 
 Patterns = tuple[Pattern, ...]
 
-# Rough seconds that an exact method may take: as the first choice, and when nothing else serves.
-_QUICK = 0.3
-_PATIENT = 4.0
-_FEW_STATES = 12_000
-_MANY_STATES = 150_000
-# Up to this side an exact count is worth a wait. Past the next, many states are not worth a try.
-_NARROW = 8
-_TALL = 16
-_CONTRACTION_EFFORT = 4.0
+# The nominal seconds that an exact method may take, as the first choice and as the last resort.
+_FIRST_CHOICE_SECONDS = 0.3
+_LAST_RESORT_SECONDS = 4.0
+FEW_STATES = 12_000
+MANY_STATES = 150_000
+# Up to this many rows, an exact count gets the time of a last resort.
+NARROW_ROWS = 8
+# Above this many rows, a transfer matrix with many states is not tried.
+MAX_EXACT_ROWS = 16
+_CONTRACTION_SECONDS = 4.0
 _BONDS = (8, 12, 16, 24, 32)
-# In bits per cell: rounding alone; good enough to stop at; too poor to call a reference.
+# Errors in bits per cell: that of rounding, the one to stop at, and the largest that is reported.
 _ROUNDING = 1e-14
-_GOAL = 1e-11
-_WORST = 1e-4
+_TARGET_ERROR = 1e-11
+_MAX_ERROR = 1e-4
 # Extrapolation is trusted only where corrections die out exponentially, which leaves tiny errors.
-_WORST_EXTRAPOLATED = 1e-7
+_MAX_EXTRAPOLATION_ERROR = 1e-7
 _LARGEST_BASE = 36
+# The side, the stride and the bond dimension of the two extrapolations that are compared.
+EXTRAPOLATION_BASES = ((33, 3, 10), (_LARGEST_BASE, 5, 12))
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,7 +55,7 @@ class Reference(Result):
     log2_z : float or None
         log2 of Z, the number of valid lattices. None whenever `capacity` is.
     error : float or None
-        How far off `capacity` may be. 0 for an exact count.
+        An estimate of the error of `capacity`, not a bound. It is 0 for an exact count.
     method : str or None
         How it was found, if it was.
     count : int or None
@@ -70,6 +73,7 @@ class Reference(Result):
     warnings: tuple[str, ...]
 
     def _rows(self) -> dict[str, str]:
+        """Return the rows of the printed table."""
         lattice = self.settings
         rows = lattice_row(lattice.size, lattice.constraint, lattice.fugacity)
         if self.capacity is None or self.log2_z is None:
@@ -79,7 +83,7 @@ class Reference(Result):
         return rows | {
             formatting.quantity_name(lattice.fugacity): f"{value} bits per cell",
             "Z": str(self.count) if short else formatting.large_count(self.log2_z),
-            "Error": f"under {formatting.rounded(self.error)}" if self.error else "none: exact",
+            "Error": f"about {formatting.rounded(self.error)}" if self.error else "none: exact",
             "Method": str(self.method),
         }
 
@@ -93,6 +97,8 @@ class TrueValues(NamedTuple):
 
 
 class _Counts(NamedTuple):
+    """ln Z of the first 1, 2, ... columns, with its error in bits per cell and its method."""
+
     log_z: Reals
     error: float
     method: str
@@ -100,6 +106,7 @@ class _Counts(NamedTuple):
 
 @lru_cache(maxsize=512)
 def compute_reference(lattice: Lattice) -> Reference:
+    """Return a lattice's true value, or the reason why it has none. Results are cached."""
     patterns, (rows, columns) = constraint_for(lattice.constraint).patterns, lattice.size
     if impossible := impossible_size(lattice):
         return _none_valid(lattice, impossible)
@@ -107,7 +114,9 @@ def compute_reference(lattice: Lattice) -> Reference:
         patterns, rows, columns = in_order(map(transposed, patterns)), columns, rows
     count = None
     if lattice.fugacity == 1 and (
-        matrix := _exact_method(patterns, rows, columns, integers=True, patient=rows <= _NARROW)
+        matrix := _exact_method(
+            patterns, rows, columns, integers=True, last_resort=rows <= NARROW_ROWS
+        )
     ):
         count = matrix.exact_count(columns)
         log2_z, error, method = math.log2(count) if count else -math.inf, 0.0, "transfer matrix"
@@ -138,6 +147,7 @@ def true_values(lattice: Lattice) -> TrueValues:
 
 
 def _no_value(lattice: Lattice, reason: str) -> Reference:
+    """Return a reference that holds only the reason why there is no value."""
     return Reference(
         settings=lattice,
         capacity=None,
@@ -150,6 +160,7 @@ def _no_value(lattice: Lattice, reason: str) -> Reference:
 
 
 def _none_valid(lattice: Lattice, size: tuple[int, int]) -> Reference:
+    """Return the reference of a lattice that contains a `size` with no valid filling."""
     larger = ", nor any larger one" * (size != lattice.size)
     reason = (
         f"No {formatting.dimensions(size)} lattice is valid{larger}: every filling holds a "
@@ -159,36 +170,55 @@ def _none_valid(lattice: Lattice, size: tuple[int, int]) -> Reference:
 
 
 def impossible_size(lattice: Lattice) -> tuple[int, int] | None:
-    """A size within this one that has no valid filling, if a quick search finds one."""
+    """Return a size within this one that has no valid filling, if a quick search finds one."""
     rule = constraint_for(lattice.constraint)
     if rule.allows_a_plain_lattice:
         return None
-    for rows in range(1, min(lattice.rows, _TALL) + 1):
-        if (matrix := build_transfer(rule.patterns, rows, _FEW_STATES)) is None:
+    for rows in range(1, min(lattice.rows, MAX_EXACT_ROWS) + 1):
+        if (matrix := build_transfer(rule.patterns, rows, FEW_STATES)) is None:
             break
-        log_z = matrix.log_counts(min(lattice.columns, 2 * _TALL), 1.0)
+        log_z = matrix.log_counts(min(lattice.columns, 2 * MAX_EXACT_ROWS), 1.0)
         if log_z[-1] == -np.inf:
             return rows, int(np.argmin(log_z)) + 1
     return None
 
 
 def hard_square_log2_z(rows: int, columns: int) -> float:
+    """Return log2 of the number of hard-square lattices of this size."""
     log2_z = compute_reference(Lattice((rows, columns))).log2_z
     assert log2_z is not None, "hard squares have a reference at every size"
     return log2_z
 
 
 def log2_z_by_column(lattice: Lattice) -> Reals | None:
-    """log2 Z of the first 1, 2, ... columns, with -inf where Z is 0; None if out of reach."""
+    """Return log2 Z of the first 1, 2, ... columns (-inf where Z is 0), or None if too costly."""
     counts = _counts(constraint_for(lattice.constraint).patterns, lattice.fugacity, *lattice.size)
     return None if counts is None else counts.log_z / math.log(2)
 
 
+def exact_time_limit(integers: bool, last_resort: bool) -> float:
+    """Return the nominal seconds that an exact method may take."""
+    return _LAST_RESORT_SECONDS * (1 + integers) if last_resort else _FIRST_CHOICE_SECONDS
+
+
+def affordable_bonds(patterns: Patterns, cells: int) -> tuple[int, ...]:
+    """Return the bond dimensions that contraction may try, in order. It needs at least two."""
+    efforts = np.cumsum([contraction.effort(patterns, cells, bond) for bond in _BONDS])
+    bonds = _BONDS[: np.count_nonzero(efforts <= _CONTRACTION_SECONDS)]
+    return bonds if len(bonds) > 1 else ()
+
+
+def can_extrapolate(patterns: Patterns, rows: int, columns: int) -> bool:
+    """Return whether extrapolation from smaller lattices is both needed and affordable."""
+    affordable = contraction.effort(patterns, _LARGEST_BASE**2, 12) <= _CONTRACTION_SECONDS / 8
+    return affordable and max(rows, columns) > _LARGEST_BASE
+
+
 def _exact_method(
-    patterns: Patterns, rows: int, columns: int, integers: bool, patient: bool
+    patterns: Patterns, rows: int, columns: int, integers: bool, last_resort: bool
 ) -> Transfer | Window | None:
-    """The cheapest, if any is cheap enough."""
-    limit = _PATIENT * (1 + integers) if patient else _QUICK
+    """Return the fastest exact method, or None if each would take too long."""
+    limit = exact_time_limit(integers, last_resort)
 
     def cheapest(*found: Transfer | Window | None) -> Transfer | Window | None:
         costs = {each: each.seconds(columns, integers) for each in found if each}
@@ -196,47 +226,49 @@ def _exact_method(
             (each for each in costs if costs[each] <= limit), key=costs.__getitem__, default=None
         )
 
-    few = build_transfer(patterns, rows, _FEW_STATES)
+    few = build_transfer(patterns, rows, FEW_STATES)
     best = cheapest(few, build_window(patterns, rows))
-    if not best and not few and patient and rows <= _TALL:
-        return cheapest(build_transfer(patterns, rows, _MANY_STATES))
+    if not best and not few and last_resort and rows <= MAX_EXACT_ROWS:
+        return cheapest(build_transfer(patterns, rows, MANY_STATES))
     return best
 
 
 @lru_cache(maxsize=512)
 def _counts(patterns: Patterns, fugacity: float, rows: int, columns: int) -> _Counts | None:
+    """Return ln Z by column from the most accurate affordable method, or None if there is none."""
     best = None
-    matrix = _exact_method(patterns, rows, columns, integers=False, patient=False)
+    matrix = _exact_method(patterns, rows, columns, integers=False, last_resort=False)
     if matrix is None:
         for method in (_extrapolate, _contract):
             found = filter(None, (best, method(patterns, fugacity, rows, columns)))
             best = min(found, key=lambda counts: counts.error, default=None)
-            if best and best.error <= _GOAL:
+            if best and best.error <= _TARGET_ERROR:
                 return best
-        matrix = _exact_method(patterns, rows, columns, integers=False, patient=True)
+        matrix = _exact_method(patterns, rows, columns, integers=False, last_resort=True)
     if matrix:
         return _Counts(matrix.log_counts(columns, fugacity), _ROUNDING, "transfer matrix")
     return best
 
 
 def _contract(patterns: Patterns, fugacity: float, rows: int, columns: int) -> _Counts | None:
-    """Raises the bond dimension until the answer stops moving or the effort is spent."""
-    efforts = np.cumsum([contraction.effort(patterns, rows * columns, bond) for bond in _BONDS])
+    """Contract the lattice with ever larger bonds, until it converges or costs too much."""
     best = None
-    for bonds in pairwise(_BONDS[: np.count_nonzero(efforts <= _CONTRACTION_EFFORT)]):
+    for bonds in pairwise(affordable_bonds(patterns, rows * columns)):
         coarse, fine = (
             contraction.log_counts(patterns, fugacity, rows, columns, bond) for bond in bonds
         )
         best = _Counts(fine, _error(coarse, fine, rows, margin=3), "tensor contraction")
-        if best.error <= _GOAL:
+        if best.error <= _TARGET_ERROR:
             break
-    return best if best and best.error <= _WORST else None
+    return best if best and best.error <= _MAX_ERROR else None
 
 
 def _extrapolate(patterns: Patterns, fugacity: float, rows: int, columns: int) -> _Counts | None:
-    """Far from a phase transition, ln Z soon grows linearly in the rows and in the columns."""
-    too_slow = contraction.effort(patterns, _LARGEST_BASE**2, 12) > _CONTRACTION_EFFORT / 8
-    if too_slow or max(rows, columns) <= _LARGEST_BASE:
+    """Extrapolate ln Z from smaller lattices, or return None if that is inaccurate.
+
+    Far from a phase transition, ln Z soon grows linearly in the rows and in the columns.
+    """
+    if not can_extrapolate(patterns, rows, columns):
         return None
 
     def from_base(base: int, stride: int, bond: int) -> Reals:
@@ -250,19 +282,20 @@ def _extrapolate(patterns: Patterns, fugacity: float, rows: int, columns: int) -
         lower, upper = at_height(base - stride), at_height(base)
         return upper + (upper - lower) * (rows - base) / stride
 
-    # The two differ in every way that could matter, so an ordered phase's period sets them apart.
-    coarse, fine = from_base(33, 3, 10), from_base(_LARGEST_BASE, 5, 12)
+    # The two differ in size, stride and bond, so they disagree if the lattices order with a period.
+    coarse, fine = (from_base(*base) for base in EXTRAPOLATION_BASES)
     error = _error(coarse, fine, rows, margin=10)
-    if error > _WORST_EXTRAPOLATED:
+    if error > _MAX_EXTRAPOLATION_ERROR:
         return None
     return _Counts(fine, error, "tensor contraction, extrapolated")
 
 
 def _error(coarse: Reals, fine: Reals, rows: int, margin: float) -> float:
-    # Where nearly all that one column allows is doomed, the few survivors drown in rounding.
+    """Estimate the error of the finer of two curves of ln Z, in bits per cell."""
+    # If nearly every first column is a dead end, rounding errors swamp the few that are not.
     gains = np.diff(fine, prepend=0.0)
     if gains[-4:].mean() < gains.max() / 5:
         return math.inf
-    # The widest gap at any column, since two wrong curves can cross at the last one.
+    # Take the widest gap at any column, since two wrong curves can cross at the last one.
     gap = float(np.abs(fine - coarse).max()) / (rows * len(fine) * math.log(2))
     return margin * gap + _ROUNDING if math.isfinite(gap) else math.inf

@@ -1,33 +1,41 @@
-"""Exact counts by a transfer matrix, one cell at a time, down each column.
+"""Exact counts by a transfer matrix, applied one cell at a time, down each column.
 
-A pattern that has matched so far leaves a threat: the cells ahead that would complete it. A state
-is a set of threats. Lattices with the same threats have the same futures, so their counts add up.
+A partial match is a placement of a pattern that agrees with the cells so far, written as the cells
+ahead that would complete it. A state is a set of partial matches. Lattices in the same state have
+the same valid continuations, so their counts can be added.
 """
 
 import math
+import threading
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from cachetools import LRUCache, cached
 from numpy.typing import NDArray
 
 from capvis.constraints.patterns import Pattern, extent
 from capvis.truth import checkpoint
 
 # (cells ahead of the current one, bit) for each cell that is still to match, nearest first.
-Threat = tuple[tuple[int, int], ...]
-# Which states hold each threat, as (threats, states).
-Holdings = NDArray[np.bool_]
+PartialMatch = tuple[tuple[int, int], ...]
+# Which states contain each partial match, with shape (partial matches, states).
+Membership = NDArray[np.bool_]
 
-# Building gives up once it has handled this many threats for each state that it is allowed.
-_PATIENCE = 12_000
-# Handling a threat costs as much as this many states do, however few there are.
+# A build is abandoned after this many operations for each state that it is allowed.
+OPERATIONS_PER_STATE = 12_000
+# A build is also abandoned if a membership table has more entries than this, to bound its memory.
+MAX_TABLE_ENTRIES = 50_000_000
+# The fixed cost of handling one partial match, in operations.
 _OVERHEAD = 1000
+_CACHE_BYTES = 80 * 10**6
 
 
-class Cell(NamedTuple):
-    """A sparse matrix: each new state adds up a run of `sources`, beginning at its `start`."""
+class CellMatrix(NamedTuple):
+    """The sparse matrix that adds one cell.
+
+    New state k is the sum of the old states `sources[starts[k]:starts[k + 1]]`.
+    """
 
     sources: NDArray[np.intp]
     is_one: NDArray[np.bool_]
@@ -36,27 +44,34 @@ class Cell(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Transfer:
-    cells: tuple[Cell, ...]
-    # Between columns. State 0 has no threats, and is where a lattice starts.
+    """The transfer matrix for one column, as a product of one sparse matrix per cell."""
+
+    cells: tuple[CellMatrix, ...]
+    # The number of states between columns. A lattice starts in state 0, which is the empty set.
     states: int
 
+    @property
+    def additions(self) -> int:
+        """The number of additions that one column takes."""
+        return sum(len(cell.sources) for cell in self.cells)
+
     def seconds(self, columns: int, exact: bool) -> float:
-        """A rough cost. Not a clock, so every machine decides alike."""
-        additions = columns * sum(len(cell.sources) for cell in self.cells)
-        return additions * (5e-8 * (1 + columns * len(self.cells) / 8000) if exact else 1e-8)
+        """Return the nominal time of `exact_count` or, if not `exact`, of `log_counts`."""
+        return counting_seconds(self.additions, len(self.cells), columns, exact)
 
     def exact_count(self, columns: int) -> int:
+        """Return the number of valid lattices with this many columns."""
         counts = np.zeros(self.states, object)
         counts[0] = 1
         for _ in range(columns):
-            checkpoint.get()()
             for cell in self.cells:
+                checkpoint.get()()
                 counts = np.add.reduceat(counts[cell.sources], cell.starts)
-            counts = self._with_start(counts)
+            counts = self._with_start_state(counts)
         return int(counts.sum())
 
     def log_counts(self, columns: int, fugacity: float) -> NDArray[np.float64]:
-        """ln Z of the first 1, 2, ... columns, in floating point; -inf where Z is 0."""
+        """Return ln Z of the first 1, 2, ... columns, with -inf where Z is 0."""
         weights = np.zeros(self.states)
         weights[0] = 1.0
         factors = [np.where(cell.is_one, fugacity, 1.0) for cell in self.cells]
@@ -67,17 +82,36 @@ class Transfer:
                 weights = np.add.reduceat(weights[cell.sources] * factor, cell.starts)
             if not (total := weights.sum()):
                 break
-            weights = self._with_start(weights / total)
+            weights = self._with_start_state(weights / total)
             gains[column] = math.log(total)
         return np.cumsum(gains)
 
-    def _with_start(self, counts: NDArray) -> NDArray:
-        """Under some constraints, no column leads back to state 0."""
+    def _with_start_state(self, counts: NDArray) -> NDArray:
+        """Prepend a count of 0 for state 0, if no column leads back to that state."""
         return np.concatenate([np.zeros(self.states - len(counts), counts.dtype), counts])
 
 
-def _threats_from(patterns: tuple[Pattern, ...], rows: int, row: int) -> list[Threat]:
-    """The patterns whose first cell can lie in this row."""
+def counting_seconds(additions: float, rows: int, columns: int, exact: bool) -> float:
+    """Return the nominal time to apply a matrix that takes `additions` for each column.
+
+    Nominal times come from operation counts, never from a clock, so that every machine chooses the
+    same method.
+    """
+    return columns * additions * (5e-8 * (1 + columns * rows / 8000) if exact else 1e-8)
+
+
+def build_operations(partial_matches: float, states: float) -> float:
+    """Return the operations that building one cell's matrix takes."""
+    return (1 + partial_matches) * (states + _OVERHEAD)
+
+
+def matrix_bytes(additions: float) -> float:
+    """Return the most memory that a transfer matrix with this many additions occupies."""
+    return 17 * additions
+
+
+def matches_starting_at(patterns: tuple[Pattern, ...], rows: int, row: int) -> list[PartialMatch]:
+    """Return the placements of the patterns whose first cell can lie in this row."""
     found = []
     for pattern in patterns:
         cells = sorted((column * rows + down, bit) for down, column, bit in pattern)
@@ -87,49 +121,65 @@ def _threats_from(patterns: tuple[Pattern, ...], rows: int, row: int) -> list[Th
     return found
 
 
-@lru_cache(maxsize=8)
-def build_transfer(patterns: tuple[Pattern, ...], rows: int, most_states: int) -> Transfer | None:
-    """The matrices for one column, or None if they are too large."""
-    threats: list[Threat] = []
-    held, effort = np.zeros((0, 1), bool), 0
-    # A column may start from state 0 or from wherever one can end; that set grows until it closes.
+@cached(
+    LRUCache(_CACHE_BYTES, lambda matrix: 10**5 + matrix_bytes(matrix.additions if matrix else 0)),
+    lock=threading.Lock(),
+)
+def build_transfer(patterns: tuple[Pattern, ...], rows: int, max_states: int) -> Transfer | None:
+    """Return the transfer matrix for this many rows, or None if it is too large."""
+    matches: list[PartialMatch] = []
+    members, operations = np.zeros((0, 1), bool), 0.0
+    # A column starts from state 0, or from any state in which one can end. Add columns until that
+    # set of states stops growing.
     while True:
-        checkpoint.get()()
-        first, cells = (threats, held.shape), []
+        before, cells = (matches, members.shape), []
         for row in range(rows):
-            cell, threats, held = _add_cell(threats, held, _threats_from(patterns, rows, row))
+            checkpoint.get()()
+            started = matches_starting_at(patterns, rows, row)
+            cell, matches, members = _add_cell(matches, members, started)
             cells.append(cell)
-            effort += (1 + len(threats)) * (len(cell.starts) + _OVERHEAD)
-            if len(cell.starts) > most_states or effort > _PATIENCE * most_states:
+            operations += build_operations(len(matches), len(cell.starts))
+            if (
+                len(cell.starts) > max_states
+                or operations > OPERATIONS_PER_STATE * max_states
+                or members.size > MAX_TABLE_ENTRIES
+            ):
                 return None
-        if held.shape[1] == 0 or held[:, 0].any():
-            held = np.insert(held, 0, False, axis=1)
-        if first == (threats, held.shape):
-            return Transfer(tuple(cells), held.shape[1])
+        if members.shape[1] == 0 or members[:, 0].any():
+            members = np.insert(members, 0, False, axis=1)
+        if before == (matches, members.shape):
+            return Transfer(tuple(cells), members.shape[1])
 
 
 def _add_cell(
-    threats: list[Threat], held: Holdings, fresh: list[Threat]
-) -> tuple[Cell, list[Threat], Holdings]:
-    states = held.shape[1]
-    holders = [*held, *[np.ones(states, bool)] * len(fresh)]
-    # What each threat becomes, and in which states, after a 0 and after a 1.
-    after: dict[Threat, Holdings] = {(): np.zeros((2, states), bool)}
-    for threat, holder in zip([*threats, *fresh], holders, strict=True):
-        ahead, bit = threat[0]
-        rest = tuple((place - 1, wanted) for place, wanted in threat if place)
-        if rest not in after:
-            after[rest] = np.zeros((2, states), bool)
-        after[rest][slice(None) if ahead else bit] |= holder
-    allowed = np.flatnonzero(~after.pop(()))
-    threats = sorted(after)
-    held = np.array([after[threat] for threat in threats], bool).reshape(len(threats), 2 * states)
+    matches: list[PartialMatch], members: Membership, started: list[PartialMatch]
+) -> tuple[CellMatrix, list[PartialMatch], Membership]:
+    """Return one cell's matrix, and the partial matches and the states that follow the cell."""
+    states = members.shape[1]
+    current = [*matches, *started]
+    rests = [tuple((place - 1, bit) for place, bit in match if place) for match in current]
+    # The empty remainder, which is a complete match, sorts first.
+    following = sorted({(), *rests})
+    index = {rest: number for number, rest in enumerate(following)}
+    # Which states contain each remainder, after a 0 and after a 1.
+    after = np.zeros((len(following), 2, states), bool)
+    for number, (match, rest) in enumerate(zip(current, rests, strict=True)):
+        ahead, bit = match[0]
+        contained = members[number] if number < len(matches) else True
+        after[index[rest], slice(None) if ahead else bit] |= contained
+    allowed = np.flatnonzero(~after[0])
+    members = after[1:].reshape(len(following) - 1, 2 * states)
 
-    keys = np.zeros((2 * states, len(threats) // 64 + 1), np.uint64)
-    packed = np.packbits(np.ascontiguousarray(held.T), axis=1)
-    keys.view(np.uint8)[:, : packed.shape[1]] = packed
+    # Equal states are found by sorting their columns of the table, packed into words.
+    packed = np.zeros((8 * (len(members) // 64 + 1), 2 * states), np.uint8)
+    for shift in range(min(8, len(members))):
+        bits = members[shift::8].view(np.uint8)
+        packed[: len(bits)] |= bits * np.uint8(128 >> shift)
+    keys = np.ascontiguousarray(packed.T).view(np.uint64)
+    checkpoint.get()()
     order = allowed[np.lexsort(keys[allowed].T)]
     keys = keys[order]
     starts = np.flatnonzero(np.append(True, (keys[1:] != keys[:-1]).any(axis=1))[: len(order)])
-    cell = Cell(sources=order % max(1, states), is_one=order >= states, starts=starts)
-    return cell, threats, held.take(order[starts], axis=1)
+    cell = CellMatrix(sources=order % max(1, states), is_one=order >= states, starts=starts)
+    checkpoint.get()()
+    return cell, following[1:], members.take(order[starts], axis=1)

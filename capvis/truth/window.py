@@ -14,26 +14,34 @@ from numpy.typing import NDArray
 from capvis.constraints.patterns import Pattern, extent
 from capvis.truth import checkpoint
 
-# A 4×4 pattern on 6 rows, and a 3×3 pattern on 9.
-_LONGEST = 21
-_TALLEST = 16
+# This is enough for a 4×4 pattern on 6 rows, and for a 3×3 pattern on 9.
+_MAX_LENGTH = 21
+_MAX_ROWS = 16
 # A large count is held in digits of this many bits. A cell at most doubles a digit, so it has room
 # to go a whole column without carrying.
-_DIGIT = 63 - _TALLEST
+_DIGIT_BITS = 63 - _MAX_ROWS
 
 
 @dataclass(frozen=True)
 class Window:
+    """A dense transfer matrix whose state is the last `length` cells."""
+
     patterns: tuple[Pattern, ...]
     rows: int
     length: int
 
     def seconds(self, columns: int, exact: bool) -> float:
-        """A rough cost. Not a clock, so every machine decides alike."""
+        """Return the nominal time of `exact_count` or, if not `exact`, of `log_counts`."""
         cells = self.rows * columns
-        return cells * (1 + exact * cells / _DIGIT / 2) * 2**self.length * 3e-9
+        return cells * (1 + exact * cells / _DIGIT_BITS / 2) * 2**self.length * 3e-9
+
+    def bytes(self, columns: int, exact: bool) -> int:
+        """Return the peak memory of `exact_count` or, if not `exact`, of `log_counts`."""
+        arrays = 5 + exact * self.rows * columns // _DIGIT_BITS
+        return 2**self.length * (8 * arrays + 4 * self.rows)
 
     def exact_count(self, columns: int) -> int:
+        """Return the number of valid lattices with this many columns."""
         digits = [self._start(np.uint64)]
         for masks in self._columns(columns):
             carry = np.zeros_like(digits[0])
@@ -41,15 +49,15 @@ class Window:
                 for allowed in masks:
                     counts = _add_cell(counts, allowed)
                 counts += carry
-                carry, digits[place] = counts >> _DIGIT, counts & (1 << _DIGIT) - 1
+                carry, digits[place] = counts >> _DIGIT_BITS, counts & (1 << _DIGIT_BITS) - 1
             if carry.any():
                 digits.append(carry)
-        # Halves, so that neither sum can overflow.
+        # The high and low halves are summed separately, so that neither sum can overflow.
         sums = [(int((each >> 32).sum()) << 32) + int((each & 2**32 - 1).sum()) for each in digits]
-        return sum(total << _DIGIT * place for place, total in enumerate(sums))
+        return sum(total << _DIGIT_BITS * place for place, total in enumerate(sums))
 
     def log_counts(self, columns: int, fugacity: float) -> NDArray[np.float64]:
-        """ln Z of the first 1, 2, ... columns, in floating point; -inf where Z is 0."""
+        """Return ln Z of the first 1, 2, ... columns, with -inf where Z is 0."""
         weights, gains = self._start(np.float64), np.full(columns, -np.inf)
         for column, masks in enumerate(self._columns(columns)):
             for allowed in masks:
@@ -62,21 +70,22 @@ class Window:
         return np.cumsum(gains)
 
     def _start(self, kind: type) -> NDArray:
+        """Return the counts before the first cell."""
         counts: NDArray = np.zeros(2**self.length, kind)
         counts[0] = 1
         return counts
 
     def _columns(self, columns: int) -> Iterator[list[NDArray[np.bool_]]]:
-        """For each column, a mask for each row. They change until the widest pattern fits."""
+        """Yield each column's masks, one per row. They change until the widest pattern fits."""
         widest = max([1, *(extent(pattern)[1] for pattern in self.patterns)])
         for column in range(columns):
-            checkpoint.get()()
             if column < widest:
                 masks = [self._allowed(row, column) for row in range(self.rows)]
             yield masks
 
     def _allowed(self, row: int, column: int) -> NDArray[np.bool_]:
-        """Whether no pattern ends at this cell, as [oldest bit, new bit, the bits between]."""
+        """Return whether no pattern ends at this cell, by [oldest bit, new bit, bits between]."""
+        checkpoint.get()()
         allowed = np.ones((2,) * (self.length + 1), bool)
         for pattern in self.patterns:
             height, width = extent(pattern)
@@ -91,15 +100,16 @@ class Window:
 
 
 def build_window(patterns: tuple[Pattern, ...], rows: int) -> Window | None:
-    """None if it would be too long."""
+    """Return the window for this many rows, or None if it would be too long."""
     fitting = tuple(pattern for pattern in patterns if extent(pattern)[0] <= rows)
     places = [[column * rows + row for row, column, _ in pattern] for pattern in fitting]
     length = max([1, *(max(each) - min(each) for each in places)])
-    return Window(fitting, rows, length) if length <= _LONGEST and rows <= _TALLEST else None
+    return Window(fitting, rows, length) if length <= _MAX_LENGTH and rows <= _MAX_ROWS else None
 
 
 def _add_cell(counts: NDArray, allowed: NDArray[np.bool_]) -> NDArray:
-    """The newest cell is the highest bit of an index, and the oldest is the lowest."""
+    """Return the counts after one more cell. The newest cell is the highest bit of an index."""
+    checkpoint.get()()
     following = counts[0::2] * allowed[0]
     following += counts[1::2] * allowed[1]
     return following.ravel()

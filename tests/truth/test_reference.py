@@ -155,7 +155,7 @@ def test_contraction_agrees_with_the_transfer_matrix(constraint):
 
 
 @pytest.mark.parametrize("constraint", ["forbid:10,00/.1,10/1.", "forbid:11,1./00,1./01"])
-def test_contraction_owns_up_where_what_it_drops_grows_to_matter(constraint):
+def test_contraction_reports_truncation_errors_that_grow(constraint):
     exact = capvis.reference((80, 10), constraint=constraint)
     found = _contract(constraint_for(constraint).patterns, 1.0, 80, 10)
     assert found is None or abs(found.log_z[-1] / math.log(2) / 800 - exact.capacity) <= found.error
@@ -183,3 +183,8 @@ def test_out_of_reach_is_none_with_a_reason():
     result = capvis.reference(200, constraint="rll-3")
     assert (result.capacity, result.log2_z, result.count) == (None, None, None)
     assert "no reference" in result.warnings[0]
+
+
+def test_an_estimated_error_is_not_printed_as_a_bound():
+    printed = repr(capvis.reference(24))
+    assert "about" in printed and "under" not in printed

@@ -15,6 +15,11 @@ from capvis.settings import Settings
 MOST_PARTICLES = 16
 LARGEST_SIDE = 12
 WIDEST = 3
+# The smallest seed that gives a typical run of 6 particles on 6×6 cells. It lies between the
+# quartiles of 1,000 seeds in the error of Ẑ, in how far the numbers of copies fall from their
+# expectations, and in the weight of the particles that are copied. The last two hold both at the
+# first resampling and over the whole run.
+OPENING_SEED = 13
 
 
 def record_close_up(settings: Settings, work: Work, with_truth: bool = True) -> str:

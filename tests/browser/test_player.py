@@ -136,6 +136,18 @@ def test_odd_runs_play_to_their_end(watch, settings, said):
     assert said in text and not re.search("NaN|undefined|null|Infinity", text)
 
 
+def test_a_clicker_that_goes_past_either_end_is_reported_once(watch):
+    page = watch(Settings((4, 3), particles=4))
+    page.evaluate("""() => {
+      window.heard = [];
+      document.getElementById('player').player.options.onEdge = (way) => heard.push(way);
+      addEventListener('keydown', (event) => heard.push(event.key));
+    }""")
+    for key in "PageDown", "ArrowRight", "PageUp", "PageUp", "ArrowLeft", "PageUp":
+        page.keyboard.press(key)
+    assert page.evaluate("heard") == [1, -1]
+
+
 def test_two_players_in_a_notebook_keep_apart_and_take_its_theme(browser):
     movies = [make_movie(Settings((5, side), particles=9), Work()) for side in (6, 8)]
     page = browser.new_page(reduced_motion="reduce")

@@ -10,8 +10,10 @@ import pytest
 import capvis
 from capvis.constraints import constraint_for
 from capvis.output.records import arguments
-from capvis.player.close_up import record_close_up
+from capvis.player.close_up import OPENING_SEED, record_close_up
 from capvis.player.detailed_steps import detailed_steps
+from capvis.player.recording import first_run_steps
+from capvis.running.runs import prepare
 from capvis.running.work import Work
 from capvis.settings import SCHEMES, Settings
 
@@ -62,6 +64,23 @@ def test_weights_crosses_and_chances_are_brute_forces(constraint):
         taken = zip(child["chances"], child["strip"], strict=True)
         chance = math.prod(row[shown["choices"].index(cells)] for row, cells in taken)
         assert chance == pytest.approx(1 / shown["weights"][child["parent"]], rel=5e-3)
+
+
+def test_the_opening_seed_is_the_smallest_that_gives_a_typical_run():
+    signals, truth = Work().signals, math.log2(capvis.reference(6).count)
+    model = prepare(Settings((6, 6), particles=6), signals).model
+
+    def measures(seed):
+        _, *steps = first_run_steps(model, Settings((6, 6), particles=6, seed=seed), signals)
+        expected = np.array([step.weights / step.weights.mean() for step in steps])
+        copies = np.array([np.bincount(step.ancestors, minlength=6) for step in steps])
+        distances = ((copies - expected) ** 2).sum(axis=1)
+        gains = ((copies - 1) * expected).sum(axis=1)
+        return distances[0], distances.sum(), gains[0], gains.sum(), abs(steps[-1].log2_z - truth)
+
+    runs = np.array([measures(seed) for seed in range(1000)])
+    low, high = np.quantile(runs, [0.25, 0.75], axis=0)
+    assert np.flatnonzero(((low <= runs) & (runs <= high)).all(axis=1))[0] == OPENING_SEED
 
 
 def test_a_released_link_names_the_same_moment():

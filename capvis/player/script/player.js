@@ -13,6 +13,8 @@ import { pressKey, Transport } from "./transport.js";
  *   player, and a clicker's page keys are left to the slides around it.
  * @property {number} [height]
  * @property {string | null} [onward] A link to open when a clicker goes past the end.
+ * @property {(direction: 1 | -1) => void} [onEdge] Called when a clicker's Page Down (1) or Page Up
+ *   (-1) goes past an end. The key then goes no further. Without it, the key is left to the page.
  * @property {{moment: number, particle: number, navigation: number}} [start] Where the link says to
  *   open. The player goes there again whenever `navigation` changes.
  * @property {(number | null)[] | "pending" | null} [truth] log2 of the true count after each column,
@@ -129,12 +131,7 @@ export class Player {
       const inView = bottom > 0 && top < innerHeight;
       const inside = event.composedPath().includes(this.figure);
       if (this.options.keys ? inView || inside : inside && !event.key.startsWith("Page")) {
-        pressKey(
-          event,
-          this.clock,
-          this.longest().nextPhase(this.clock.target),
-          this.options.onward,
-        );
+        pressKey(event, this.clock, this.longest().nextPhase(this.clock.target), this.options);
       }
     };
     addEventListener("keydown", listener, true);

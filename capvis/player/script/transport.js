@@ -1,6 +1,7 @@
 // The buttons, the scrubber and the keys that move the clock.
 
 /** @import { Clock } from "./clock.js" */
+/** @import { Options } from "./player.js" */
 import { element, icon, iconButton, write } from "./elements.js";
 
 const SPEEDS = [1, 2, 4, 0.5];
@@ -76,9 +77,9 @@ function focusNeedsKey(event) {
  * @param {KeyboardEvent} event
  * @param {Clock} clock
  * @param {number} nextPhase its first frame
- * @param {string | null} [link] to open past the end
+ * @param {Options} options
  */
-export function pressKey(event, clock, nextPhase, link) {
+export function pressKey(event, clock, nextPhase, { onEdge, onward: link }) {
   if (event.altKey || event.ctrlKey || event.metaKey || focusNeedsKey(event)) return;
   const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
   const onward = key === "ArrowRight" || key === "PageDown";
@@ -86,8 +87,10 @@ export function pressKey(event, clock, nextPhase, link) {
   // Past either end, the page keys go back to scrolling the page.
   const stuck = clock.target === (onward ? clock.last : 0) && !clock.playing;
   if (key === "PageDown" && stuck && link) location.assign(keepingEmbedOptions(link));
-  if (key.startsWith("Page") && stuck && !event.composedPath().some(isSlider)) return;
-  if (onward || back) clock.step(onward ? 1 : -1);
+  const pastEdge = key.startsWith("Page") && stuck;
+  if (pastEdge && onEdge) onEdge(onward ? 1 : -1);
+  else if (pastEdge && !event.composedPath().some(isSlider)) return;
+  else if (onward || back) clock.step(onward ? 1 : -1);
   else if (key === "p") clock.toggle();
   else if (key === "n") clock.jump(nextPhase);
   else if (key === "Home") clock.jump(0);

@@ -27,6 +27,8 @@ bench: .venv/dev.stamp .venv-peer/stamp
 	$(BIN)/python -m benchmarks.speed .venv-peer/bin/python
 	$(BIN)/python -m benchmarks.redraw
 
+bench-speed: .venv-peer/stamp
+
 bench-%: benchmarks/%.py .venv/dev.stamp
 	$(BIN)/python -m benchmarks.$*
 

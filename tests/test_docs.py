@@ -33,7 +33,7 @@ def test_the_architecture_names_files_that_exist_and_every_part():
     text = PAGES[ROOT / "docs/architecture.md"]
     named = set(re.findall(r"`([\w/]+(?:\.py|\.js|/))`", text))
     named -= {"benchmarks/NAME.py"}
-    tops = "capvis", "tests", "benchmarks", "assets"
+    tops = "capvis", "tests", "benchmarks", "tools", "assets"
     paths = (path for top in tops for path in [ROOT / top, *(ROOT / top).rglob("*")])
     files = [path.as_posix() + "/" * path.is_dir() for path in paths]
     assert not {name for name in named if not any(file.endswith("/" + name) for file in files)}

@@ -23,7 +23,7 @@ class Verdict(NamedTuple):
     text: str
 
 
-def judge(settings: Settings, profiles: list[Profile], workers: int) -> Verdict:
+def check_settings(settings: Settings, profiles: list[Profile], workers: int) -> Verdict:
     """Return whether N is large enough, and say if another W would be much faster.
 
     `profiles` must include the settings' own method.
@@ -34,7 +34,7 @@ def judge(settings: Settings, profiles: list[Profile], workers: int) -> Verdict:
     }
     profile = by_width[settings.strip_width]
     time = formatting.duration(predict_seconds(settings, workers))
-    if any(each.nothing_valid for each in profiles):
+    if any(each.no_valid_lattice for each in profiles):
         return Verdict(False, str(causes.NoValidLattice()))
     if reason := why_exact(settings):
         return Verdict(True, f"Exact: {reason}, so any N will do. It takes about {time}.")

@@ -54,7 +54,7 @@ class Profile:
     # From many runs at the lattice's full height, and not only scaled up from a small one.
     measured: bool = False
     # The particles died in a way that shows Z to be 0.
-    nothing_valid: bool = False
+    no_valid_lattice: bool = False
 
     @property
     def exact(self) -> bool:
@@ -154,7 +154,7 @@ def _screen(settings: Settings, work: Work) -> Profile:
     """Return a rough profile, scaled up from one run on a small lattice."""
     if why_exact(settings):
         died = _one_run(replace(settings, particles=1, method="adapted"), work).died_in_column
-        return Profile(settings, 0.0, 0.0, measured=True, nothing_valid=bool(died))
+        return Profile(settings, 0.0, 0.0, measured=True, no_valid_lattice=bool(died))
     # Wide strips cost the most and change the least from step to step, so they get the least.
     steps = max(2, _SCREENING_STEPS - settings.width // 2)
     rows = _SCREENING_ROWS if settings.width <= 4 else _SCREENING_ROWS // 2
@@ -167,7 +167,7 @@ def _screen(settings: Settings, work: Work) -> Profile:
     )
     died = outcome.died_in_column
     empty = died is not None and proves_no_valid_lattice(settings, [died])
-    return Profile(settings, variance, variance, nothing_valid=empty)
+    return Profile(settings, variance, variance, no_valid_lattice=empty)
 
 
 def _one_run(settings: Settings, work: Work) -> Outcome:
@@ -193,7 +193,7 @@ def _scale_up(variance: float, small: Settings, full: Settings) -> float:
 def _measure(rough: Profile, seconds: float, work: Work) -> Profile:
     """Return a profile from many runs at full height, on as many columns as the time allows."""
     full = small = rough.settings
-    if rough.exact or rough.nothing_valid:
+    if rough.exact or rough.no_valid_lattice:
         return rough
     while True:
         expected = rough.variance * (small.steps - 1) / (full.steps - 1)
@@ -221,5 +221,5 @@ def _measure(rough: Profile, seconds: float, work: Work) -> Profile:
         variance=_scale_up(spread * small.particles, small, full),
         weight_variance=_scale_up(from_weights * small.particles, small, full),
         measured=True,
-        nothing_valid=len(deaths) == len(found) and proves_no_valid_lattice(full, deaths),
+        no_valid_lattice=len(deaths) == len(found) and proves_no_valid_lattice(full, deaths),
     )

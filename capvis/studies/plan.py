@@ -118,7 +118,7 @@ def recommended_settings(plan: Plan) -> Settings | None:
 
 def recommend(request: PlanSettings, profiles: list[Profile], workers: int) -> Plan:
     """Return the best plan that these profiles allow, with a warning if it misses the goal."""
-    if any(profile.nothing_valid for profile in profiles):
+    if any(profile.no_valid_lattice for profile in profiles):
         return with_warnings(Plan(request), [NO_VALID_LATTICE])
     plans = {each: plan for each in profiles if (plan := _plan_with(request, each, workers))}
     if not plans:

@@ -165,8 +165,8 @@ def transmit(settings: RateSettings, signals: Signals) -> Transmission:
     model = posterior_model(sampling, log_odds, look_ahead(sampling, log_odds))
     # Systematic resampling keeps more of the early columns' ancestors, for a smoother picture.
     sampler = ParticleSampler(model, replace(sampling, resampling="systematic"), keep_strips=True)
-    generations = sampler.generations(stream(settings.seed, Purpose.OUTPUT), signals)
-    genealogy = Genealogy(generations, pinned=0)
+    steps = sampler.steps(stream(settings.seed, Purpose.OUTPUT), signals)
+    genealogy = Genealogy(steps, pinned=0)
     return Transmission(sent, received, genealogy.occupancy(sampler.weights(), settings.size))
 
 

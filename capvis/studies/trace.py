@@ -109,8 +109,8 @@ def run_trace(settings: Settings, work: Work) -> Trace:
 
 def _trace(settings: Settings, signals: Signals) -> Trace:
     sampler = ParticleSampler(prepare(settings, signals).model, settings, keep_strips=True)
-    generations = sampler.generations(stream(settings.seed, Purpose.RUN), signals)
-    genealogy = Genealogy(generations)
+    steps = sampler.steps(stream(settings.seed, Purpose.RUN), signals)
+    genealogy = Genealogy(steps)
     ancestors = np.tile(np.arange(settings.particles, dtype=np.int32), (settings.steps - 1, 1))
     for row, level in zip(ancestors, genealogy.levels[1:], strict=False):
         row[:] = level.parents

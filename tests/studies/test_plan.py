@@ -5,7 +5,7 @@ import capvis
 from capvis.running import costs
 from capvis.running.work import Work
 from capvis.settings import Lattice, PlanSettings, Settings
-from capvis.studies.check import judge
+from capvis.studies.check import check_settings
 from capvis.studies.pilot import Profile, survey
 from capvis.studies.plan import recommend
 
@@ -39,7 +39,7 @@ def test_a_budget_is_nearly_spent(profiles):
 def test_a_loose_target_still_gets_an_error_bar_that_can_be_trusted(profiles):
     plan = recommend(PlanSettings(SIZE, stderr=0.1), profiles, 2)
     given = {"particles": plan.particles, "width": plan.width, "runs": plan.runs}
-    assert judge(Settings(SIZE, **given), profiles, 2).sound
+    assert check_settings(Settings(SIZE, **given), profiles, 2).sound
     assert capvis.estimate(SIZE, **given, seed=1).warnings == ()
 
 
@@ -52,9 +52,9 @@ def test_out_of_reach_says_what_it_would_take(profiles, goal, words):
 
 
 def test_verdicts_give_their_reason(profiles):
-    few = judge(Settings(SIZE, particles=20), profiles, 2)
+    few = check_settings(Settings(SIZE, particles=20), profiles, 2)
     assert not few.sound and "N = 20 is too small" in few.text and "Try N = 98 " in few.text
-    wide = judge(Settings(SIZE, width=8), profiles, 2)
+    wide = check_settings(Settings(SIZE, width=8), profiles, 2)
     assert wide.sound and "W = 1 would reach the same error" in wide.text
 
 

@@ -12,6 +12,7 @@ from capvis.charts.comparison import entrant_name, errors_against_time, estimate
 from capvis.charts.sizes import estimates_by_size
 from capvis.charts.style import DASHES
 from capvis.constraints import constraint_for
+from capvis.diagnostics.variance import why_exact
 from capvis.parsing import Choice, Real, SettingError, Several, Whole
 from capvis.running.limits import check_limits
 from capvis.settings import Settings
@@ -19,7 +20,6 @@ from capvis.studies.capacity import is_final
 from capvis.studies.estimate import Estimate
 from capvis.studies.race import Race, standings
 from capvis.studies.sizes import SizeCurve
-from capvis.studies.trust import why_exact
 from capvis.text import formatting
 from capvis.text.results import warning_texts
 from capvis.ui.jobs.progress import ASK_ABOVE_SECONDS, follow

@@ -12,7 +12,7 @@ from capvis.output.records import arguments, command
 from capvis.running.limits import check_limits
 from capvis.running.work import cores
 from capvis.settings import Lattice, PlanSettings, Settings
-from capvis.studies.check import judge
+from capvis.studies.check import check_settings
 from capvis.studies.estimate import Estimate
 from capvis.studies.pilot import Profile
 from capvis.studies.plan import Plan, methods_for, recommend, recommended_settings
@@ -90,7 +90,7 @@ def _results(form: Form, request: PlanSettings) -> None:
     if settings:
         chart.chart(error_map(plan))
         chart.offer_data()
-    if any(profile.nothing_valid for profile in profiles):
+    if any(profile.no_valid_lattice for profile in profiles):
         return
     with rest, layout.showing_errors():
         _check(form, profiles)
@@ -164,5 +164,5 @@ def _check(form: Form, profiles: list[Profile]) -> None:
     if not any(profile.settings.method == settings.method for profile in profiles):
         profiles = _pilot("check", settings.lattice, (settings.method,), settings.seed, st.empty())
     if profiles:
-        verdict = judge(settings, profiles, cores())
+        verdict = check_settings(settings, profiles, cores())
         st.html(notices([verdict.text], "good" if verdict.sound else "warning"))

@@ -49,7 +49,7 @@ def _accuracy(reference: Reference | None) -> str:
     """Return a few words on how well the true value is known."""
     if reference is None or reference.capacity is None:
         return "Z is 0" if reference and reference.count == 0 else "out of reach"
-    return f"to about {formatting.rounded(reference.error)}" if reference.error else "exact"
+    return f"error about {formatting.rounded(reference.error)}" if reference.error else "exact"
 
 
 def _run_summary(estimate: Estimate) -> Markup:

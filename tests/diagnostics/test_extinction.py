@@ -3,7 +3,7 @@
 import pytest
 
 import capvis
-from capvis.ui.widgets.answer import answer
+from capvis.ui.widgets.answer import answer_html
 from tests.ui.visiting import html, visit
 
 NOTHING_VALID = "No lattice of this size is valid: Z is 0, so there is no capacity."
@@ -21,7 +21,7 @@ def test_when_z_is_0_results_say_so(constraint, method, fugacity):
     result = capvis.estimate(**lattice, particles=20, method=method, seed=1)
     assert (result.capacity, result.interval, result.warnings) == (None, None, (NOTHING_VALID,))
     assert capvis.trace(**lattice, method=method, seed=1).warnings == (NOTHING_VALID,)
-    shown = answer(result, capvis.reference(**lattice))
+    shown = answer_html(result, capvis.reference(**lattice))
     assert NOTHING_VALID in shown and "out of reach" not in shown
 
 
@@ -47,7 +47,7 @@ def test_when_every_run_dies_it_claims_no_more_than_it_knows(constraint, alone):
     (warning,) = result.warnings
     assert "died in all 10 runs" in warning and alone in warning and "adapted" in warning
     truth = capvis.reference((60, 3), constraint=constraint)
-    assert "Valid lattices do exist" in answer(result, truth)
+    assert "Valid lattices do exist" in answer_html(result, truth)
 
 
 def test_dead_runs_are_counted_and_a_larger_n_is_advised(cli):
@@ -56,7 +56,7 @@ def test_dead_runs_are_counted_and_a_larger_n_is_advised(cli):
     dead = sum(map(bool, result.died_in_column))
     (warning,) = result.warnings
     assert 0 < dead < 10 and f"died in {dead} of 10 runs" in warning and "Try N = " in warning
-    assert "died in" in answer(result, capvis.reference((3, 3), constraint=ALTERNATING))
+    assert "died in" in answer_html(result, capvis.reference((3, 3), constraint=ALTERNATING))
     flags = [word for name, value in given.items() for word in (f"--{name}", value)]
     assert warning in cli("estimate", "-M", 3, *flags).stdout
 

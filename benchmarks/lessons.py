@@ -3,23 +3,21 @@
 python -m benchmarks.lessons [SEEDS [LESSON ...]]
 """
 
-import re
 import sys
 import time
-from collections import Counter, defaultdict
+from collections import defaultdict
 
 import numpy as np
-from scipy.stats import binom
 
-import capvis
-from capvis.course.lessons import LESSONS
+from capvis.course.lessons import COURSE, finale
 from capvis.running.work import Work
-from tests.course.claims import CLAIMS, Outcome, false_claims
+from capvis.studies.estimate import run_estimate
+from tests.course.claims import CLAIMS, Outcome, false_claims, plausible_count
 
 
-def check(number: int, seeds: int) -> int:
+def check(key: str, seeds: int) -> int:
     """Check one lesson's claims, print its CPU time, and return the number of failures."""
-    lesson, failures, seconds = LESSONS[number - 1], defaultdict(list), []
+    lesson, failures, seconds = COURSE[key], defaultdict(list), []
     # The default comes first, as it does for a student, and so pays for what the others share.
     values = sorted(lesson.values, key=lambda value: value != lesson.default)
     for seed in range(seeds):
@@ -27,36 +25,43 @@ def check(number: int, seeds: int) -> int:
             start = time.process_time()
             outcome = Outcome(lesson, value, lesson.experiment(value, seed, Work(1)))
             seconds.append(time.process_time() - start)
-            for claim, figures in false_claims(number, outcome, timed=True):
+            for claim, figures in false_claims(key, outcome, timed=True):
                 failures[claim.summary].append(f"{value}, seed {seed}: {figures}")
-    slowest = np.median(np.reshape(seconds, (seeds, -1)), axis=0).max()
-    checks, false = len(seconds) * len(CLAIMS[number]), sum(map(len, failures.values()))
-    print(f"{number:2}. {lesson.title:28}{false} of {checks:,} checks fail; {slowest:.1f} s of CPU")
+    by_value = np.median(np.reshape(seconds, (seeds, -1)), axis=0)
+    checks, false = len(seconds) * len(CLAIMS[key]), sum(map(len, failures.values()))
+    print(
+        f"{key:>6}. {lesson.title:35}{false} of {checks:,} checks fail; CPU {by_value.max():.2f} s "
+        f"at the slowest value, {by_value.sum():.2f} s for all",
+        flush=True,
+    )
     for summary, cases in failures.items():
-        print(f"      {summary} ({len(cases)})", *cases[:4], sep="\n        ", flush=True)
+        print(f"        {summary} ({len(cases)})", *cases[:4], sep="\n          ", flush=True)
     return false
 
 
-def check_finale(seeds: int) -> int:
-    """Check the four steps that end the plan in docs/teaching.md, and count the failures."""
-    truth, held, misses = capvis.reference(120).capacity, Counter(), 0
-    for seed in range(seeds):
-        few, enough, twisted = (
-            capvis.estimate(120, particles, seed=seed, method=method, workers=1)
-            for particles, method in ((20, "adapted"), (1000, "adapted"), (1000, "twisted"))
+def check_student_intervals(students: int) -> int:
+    """Print how often a student's interval in the finale holds the truth, and count failures."""
+    truth, false = finale.true_capacity(), 0
+    for value in finale.LESSON.values:
+        start = time.process_time()
+        estimates = [
+            run_estimate(finale.student_settings(value, seed), Work(1)) for seed in range(students)
+        ]
+        milliseconds = 1000 * (time.process_time() - start) / students
+        low, high = np.array([each.interval for each in estimates]).T
+        held = int(np.sum((low <= truth) & (truth <= high)))
+        warned = sum(bool(each.warnings) for each in estimates)
+        print(
+            f"        N = {value}: {held / students:.1%} of {students:,} intervals hold the truth; "
+            f"{warned} warnings; {milliseconds:.1f} ms each"
         )
-        held["N = 20 is told to try hundreds"] += bool(re.search(r"N = \d{3} ", str(few.warnings)))
-        held["N = 1,000 has no warning"] += not enough.warnings
-        held["twisting is 100 times narrower"] += 100 * twisted.stderr < enough.stderr
-        misses += not twisted.interval[0] <= truth <= twisted.interval[1]
-    print("The finale", *(f"{step}: {n} of {seeds}" for step, n in held.items()), sep="\n      ")
-    print(f"      the twisted interval misses: {misses} of {seeds}")
-    return sum(seeds - n for n in held.values()) + (binom.sf(misses - 1, seeds, 0.05) < 1e-3)
+        false += warned + (not plausible_count(held, students, 0.95))
+    return false
 
 
 if __name__ == "__main__":
-    seeds, *numbers = map(int, sys.argv[1:] or [20])
-    false = sum(check(number, seeds) for number in numbers or CLAIMS)
-    if not numbers:
-        false += check_finale(seeds)
+    seeds, keys = int(sys.argv[1]) if sys.argv[1:] else 20, sys.argv[2:] or list(COURSE)
+    false = sum(check(key, seeds) for key in keys)
+    if "finale" in keys:
+        false += check_student_intervals(100 * seeds)
     sys.exit(bool(false))

@@ -1,5 +1,6 @@
 """Lattices and diagrams as inline SVG, which scales freely and takes the page's text colour."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 from markupsafe import Markup
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from capvis.charts.style import BLUE, FOUNDER_COLOURS
 from capvis.text.html import macros
@@ -75,6 +76,26 @@ class Canvas:
         """Draw a line through the points. `dash` is an SVG dash array, such as "6 6"."""
         self._parts.append(_SHAPES.line(points, colour, width, dash))
 
+    def segments(
+        self, starts: ArrayLike, ends: ArrayLike, colour: str, width: float, opacity: float = 1
+    ) -> None:
+        """Draw a line from each start to its end. Both are arrays of (x, y) rows."""
+        rows = np.hstack([starts, np.subtract(ends, starts)]).round(1).tolist()
+        self._parts.append(_SHAPES.segments(map(tuple, rows), colour, width, opacity))
+
+    def dots(self, centres: ArrayLike, colour: str, radius: float, opacity: float = 1) -> None:
+        """Draw a plain dot at each (x, y) row of `centres`."""
+        self.segments(centres, centres, colour, 2 * radius, opacity)
+
+    def polygon(self, corners: ArrayLike, colour: str, opacity: float = 1) -> None:
+        """Fill the polygon whose corners are the (x, y) rows of `corners`."""
+        self._parts.append(_SHAPES.polygon(map(tuple, np.asarray(corners)), colour, opacity))
+
+    def upright_text(self, x: float, y: float, content: object) -> None:
+        """Write one line of text that reads upwards, centred on (x, y)."""
+        self.text(0, 0, content, "middle")
+        self._parts[-1:] = [_SHAPES.upright(self._parts[-1:], x, y)]
+
     def arrow(self, left: float, right: float, y: float) -> None:
         """Draw a horizontal arrow that points to the right."""
         self.line((left, y), (right, y))
@@ -122,6 +143,57 @@ class Canvas:
         """
         return _SHAPES.document(self._parts, self._width, self._height, label, css_width)
 
-    def drawing(self, title: str, caption: str) -> Drawing:
-        """Return the picture together with a title and a caption."""
-        return Drawing(title=title, svg=self.svg(f"{title}. {caption}"), caption=caption)
+    def drawing(self, title: str, caption: str, description: str = "") -> Drawing:
+        """Return the picture together with a title and a caption.
+
+        Screen readers are also given `description`, since they skip the text inside a picture.
+        """
+        label = f"{title}. {caption} {description}".rstrip()
+        return Drawing(title=title, svg=self.svg(label), caption=caption)
+
+
+class Plot(Canvas):
+    """A canvas with two labelled axes, for plots with too many marks to send as a chart."""
+
+    _RIGHT, _TOP, _BOTTOM = 540, 12, 282
+
+    def __init__(self, x_title: str, x_range: Point, y_title: str, y_range: Point) -> None:
+        """Draw the axes. Each range is (lowest, highest), and x has ticks at integers only."""
+        super().__init__()
+        y_ticks = _ticks(*y_range)
+        self._left = 42 + 11 * max(map(len, y_ticks.values()))
+        self._x_range, self._y_range = x_range, y_range
+        for y, label in y_ticks.items():
+            ends = self.points(x_range, y)
+            self.segments(ends[:1], ends[1:], TEXT_COLOUR, 1, 0.15)
+            self.text(self._left - 8, ends[0, 1], label, "end")
+        for x, label in _ticks(*x_range, min_step=1).items():
+            self.text(self.points(x, 0)[0, 0], self._BOTTOM + 17, label, "middle")
+        self.text((self._left + self._RIGHT) / 2, self._BOTTOM + 43, x_title, "middle")
+        self.upright_text(11, (self._TOP + self._BOTTOM) / 2, y_title)
+
+    def points(self, x: ArrayLike, y: ArrayLike) -> NDArray[np.float64]:
+        """Return the (x, y) rows on the canvas of data values, which are clipped to the axes."""
+        across = np.interp(np.asarray(x), self._x_range, (self._left, self._RIGHT))
+        down = np.interp(np.asarray(y), self._y_range, (self._BOTTOM, self._TOP))
+        return np.stack(np.broadcast_arrays(across, down), axis=-1).reshape(-1, 2)
+
+    def curve(
+        self, x: ArrayLike, y: ArrayLike, colour: str, width: float = 3, dash: str = "none"
+    ) -> None:
+        """Draw a line through data values."""
+        self.line(*map(tuple, self.points(x, y).round(1)), colour=colour, width=width, dash=dash)
+
+    def band(self, x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str) -> None:
+        """Shade the area between two curves of data values."""
+        self.polygon(np.vstack([self.points(x, low), self.points(x, high)[::-1]]), colour, 0.25)
+
+
+def _ticks(low: float, high: float, min_step: float = 0) -> dict[float, str]:
+    """Return the labels of up to six round values from `low` to `high`, by value."""
+    rough = max((high - low) / 5.5, min_step)
+    power = math.floor(math.log10(rough))
+    step = next(lead * 10.0**power for lead in (1, 2, 5, 10) if lead * 10.0**power >= rough)
+    decimals = max(0, -math.floor(math.log10(step) + 1e-9))
+    values = (step * n for n in range(math.ceil(low / step), math.floor(high / step) + 1))
+    return {value: f"{value:,.{decimals}f}".replace("-", "−") for value in values}

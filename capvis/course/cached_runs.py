@@ -17,13 +17,14 @@ from capvis.engine.model import Model
 from capvis.engine.simd.streams import Purpose, stream
 from capvis.engine.smc import ParticleSampler
 from capvis.player.recording import Recording, record_with
-from capvis.running.runs import prepare
+from capvis.running.runs import Prepared, prepare
 from capvis.running.spreading import run_all
 from capvis.running.work import Work
 from capvis.settings import Settings
+from capvis.studies.estimate import Estimate, run_estimate
 from capvis.truth.reference import hard_square_log2_z
 
-# The limit of each of the three caches: runs, recordings and models.
+# The limit of each of the caches: runs, recordings, estimates and models.
 _CACHE_BYTES = 32_000_000
 # An allowance for an entry's key and Python objects, so that small entries are bounded too.
 _ENTRY_OVERHEAD_BYTES = 4000
@@ -98,6 +99,16 @@ def record_first_run(settings: Settings, work: Work, title: str = "") -> Recordi
     return record_with(_model(settings, work), settings, work.signals, title)
 
 
+@cached(
+    _cache(lambda estimate: estimate.log2_z.nbytes),
+    key=lambda settings, work: settings,
+    lock=Lock(),
+)
+def cached_estimate(settings: Settings, work: Work) -> Estimate:
+    """Return the estimate of the capacity from these settings, with its interval."""
+    return run_estimate(settings, work, Prepared(_model(settings, work), seconds=0))
+
+
 def final_lattice(settings: Settings, number: int, work: Work) -> NDArray[np.uint8]:
     """Return the first final particle of run `number` of `repeated_runs`, by repeating that run."""
     sampler = ParticleSampler(_model(settings, work), settings, keep_strips=True)
@@ -107,7 +118,11 @@ def final_lattice(settings: Settings, number: int, work: Work) -> NDArray[np.uin
 
 def _model_key(settings: Settings, work: Work) -> Settings:
     """Return the settings with the fields that do not affect the model set to fixed values."""
-    return replace(settings, particles=1, runs=1, resampling="multinomial", ess_threshold=1)
+    # Only a twist, which is fitted to a pilot run, depends on the seed.
+    seed = settings.seed if settings.traits.looks_ahead else 0
+    return replace(
+        settings, particles=1, runs=1, seed=seed, resampling="multinomial", ess_threshold=1
+    )
 
 
 @cached(_cache(_array_bytes), key=_model_key, lock=Lock())

@@ -59,6 +59,10 @@ GLOSSARY = {
     "and gives the particle weight 0 if the two together break the constraint.",
     "fully adapted": "The sampler that draws each new column only from those that fit the "
     "particle, and uses their number as its weight. The lessons use it unless they say otherwise.",
+    "capacity": "The number of bits that each cell can store when only valid lattices are "
+    "allowed: log₂ of the number of valid lattices, divided by the number of cells.",
+    "95% interval": "A range around an estimate, computed from the spread of independent runs. "
+    "Of many such ranges, about 19 in 20 contain the true value.",
     "strip": "A block of adjacent columns that the sampler adds to a particle in one step. Its "
     "width is called W.",
     "twisting": "Making the sampler favour columns that leave room for later ones, by a guess at "

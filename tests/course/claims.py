@@ -14,6 +14,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.stats import binom, norm
 
 import capvis
 from capvis.charts.chart import Chart
@@ -87,9 +88,9 @@ class Claim(NamedTuple):
         return list(inspect.signature(self.holds).parameters)[1:]
 
 
-def false_claims(number: int, outcome: Outcome, timed: bool) -> Iterator[tuple[Claim, str]]:
+def false_claims(key: str, outcome: Outcome, timed: bool) -> Iterator[tuple[Claim, str]]:
     """Yield each claim of a lesson that fails, with the figures that it was given."""
-    for claim in CLAIMS[number]:
+    for claim in CLAIMS[key]:
         if missing := set(claim.figure_names) - set(outcome.figures):
             if claim.at is None or outcome.value in claim.at:
                 yield claim, f"no figure named {sorted(missing)}"
@@ -160,6 +161,12 @@ def equal_time_error(outcome: Outcome, width: float) -> float:
     """Return a strip width's error relative to W = 1, from its charted cost and gain."""
     cost, gain = (outcome.drawn(name, "factor")[int(width) - 1] for name in ("CPU time", "worth"))
     return math.sqrt(cost / gain)
+
+
+def plausible_count(successes: float, trials: float, probability: float) -> bool:
+    """Return whether a binomial count is no rarer than a miss of 4.5 standard errors."""
+    low, high = binom.interval(1 - 2 * norm.sf(4.5), trials, probability)
+    return low <= successes <= high
 
 
 COUNTING = (
@@ -298,7 +305,7 @@ PATH_DEGENERACY = (
     ),
     Claim(
         "The lesson referred to is particle Gibbs",
-        lambda s, later_lesson: CLAIMS[int(later_lesson)] is PARTICLE_GIBBS,
+        lambda s, later_lesson: CLAIMS[f"{later_lesson:g}"] is PARTICLE_GIBBS,
     ),
 )
 PROPOSALS = (
@@ -342,6 +349,38 @@ PROPOSALS = (
     Claim(
         "The share that fits falls exponentially",
         lambda s: np.ptp(np.diff(np.log(s.drawn("true value", "share")))[5:]) < 0.005,
+    ),
+)
+FINALE = (
+    Claim(
+        "About one interval in twenty misses, with either N",
+        lambda s, intervals, misses, misses_with_more, expected_misses: (
+            s.answer == 3
+            and expected_misses == intervals / 20
+            and plausible_count(misses, intervals, 0.05)
+            and plausible_count(misses_with_more, intervals, 0.05)
+        ),
+    ),
+    Claim(
+        # A standard deviation from n runs has a relative variance of 1 / (2 (n − 1)).
+        "Four times the particles halve the intervals",
+        lambda s, runs, intervals, width_ratio: (
+            runs == s.result.settings.runs
+            and near(width_ratio, 2, 4.5 / math.sqrt((runs - 1) * intervals) + 0.025)
+        ),
+    ),
+    Claim(
+        "The class is the one with the smaller N",
+        lambda s, students, class_misses, pooled_runs, intervals, misses, runs: (
+            (students, class_misses, pooled_runs) == (intervals, misses, intervals * runs)
+        ),
+    ),
+    Claim(
+        "The pooled estimate is within its error of the exact capacity",
+        lambda s, pooled, margin, size, truth: (
+            abs(truth - math.log2(count(*size)) / math.prod(size)) < margin / 10
+            and abs(pooled - truth) < 4.5 * margin / 1.96
+        ),
     ),
 )
 STRIPS = (
@@ -489,20 +528,16 @@ PARTICLE_GIBBS = (
         lambda s: abs(s.drawn("without ancestor sampling", "rate")[-1] - 100 + 100 / s.value) < 17,
     ),
 )
-CLAIMS = dict(
-    enumerate(
-        (
-            COUNTING,
-            MORE_PARTICLES,
-            AVERAGING,
-            RESAMPLING,
-            PATH_DEGENERACY,
-            PROPOSALS,
-            STRIPS,
-            TWISTING,
-            PHASE_TRANSITION,
-            PARTICLE_GIBBS,
-        ),
-        1,
-    )
-)
+CLAIMS = {
+    "1": COUNTING,
+    "2": MORE_PARTICLES,
+    "3": AVERAGING,
+    "4": RESAMPLING,
+    "5": PATH_DEGENERACY,
+    "6": PROPOSALS,
+    "finale": FINALE,
+    "7": STRIPS,
+    "8": TWISTING,
+    "9": PHASE_TRANSITION,
+    "10": PARTICLE_GIBBS,
+}

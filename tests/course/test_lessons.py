@@ -11,71 +11,73 @@ import pytest
 import capvis
 from capvis.course import cached_runs, small_runs
 from capvis.course.glossary import GLOSSARY
-from capvis.course.lessons import LESSONS, resampling
+from capvis.course.lessons import COURSE, resampling
 from capvis.running.work import Work
 from capvis.settings import SCHEMES, Settings
 from tests.course.claims import CLAIMS, Outcome, false_claims
 from tests.support import all_lattices, assert_mean, is_valid
 
-every_lesson = pytest.mark.parametrize("number", range(1, len(LESSONS) + 1))
+every_lesson = pytest.mark.parametrize("key", COURSE)
 
 
 @cache
-def outcome(number, value):
-    lesson = LESSONS[number - 1]
+def outcome(key, value):
+    lesson = COURSE[key]
     return Outcome(lesson, value, lesson.experiment(value, 1, Work(1)))
 
 
 @every_lesson
-def test_what_it_says_is_true_at_every_value(number):
-    for value in LESSONS[number - 1].values:
-        assert list(false_claims(number, outcome(number, value), timed=False)) == []
+def test_what_it_says_is_true_at_every_value(key):
+    for value in COURSE[key].values:
+        assert list(false_claims(key, outcome(key, value), timed=False)) == []
 
 
 @every_lesson
-def test_every_number_in_a_slides_text_is_a_named_figure_that_is_checked(number):
-    checked = {name for claim in CLAIMS[number] if not claim.timed for name in claim.figure_names}
-    for value in LESSONS[number - 1].values:
-        assert set(outcome(number, value).figures) <= checked
-        for slide in outcome(number, value).result.slides:
+def test_every_number_in_a_slides_text_is_a_named_figure_that_is_checked(key):
+    checked = {name for claim in CLAIMS[key] if not claim.timed for name in claim.figure_names}
+    for value in COURSE[key].values:
+        assert set(outcome(key, value).figures) <= checked
+        for slide in outcome(key, value).result.slides:
             assert slide.pictures or slide.recordings
             # 0 and 1 are exempt: they occur in definitions, such as "Ẑ = 0" and "1/√N".
             assert not re.search(r"[2-9]|\d\d", re.sub(r"\{.*?\}", "", slide.template))
 
 
 def test_a_wrong_or_missing_figure_fails_its_claim():
-    right = outcome(1, (5, 5))
+    right = outcome("1", (5, 5))
     first, *others = right.result.slides
     for slide in (
         replace(first, figures={**first.figures, "z": first.figures["z"] + 1}),
         replace(first, template="", figures={}),
     ):
         wrong = replace(right, result=replace(right.result, slides=(slide, *others)))
-        assert any("z" in claim.figure_names for claim, _ in false_claims(1, wrong, timed=False))
+        assert any("z" in claim.figure_names for claim, _ in false_claims("1", wrong, timed=False))
 
 
 def test_a_term_is_defined_where_it_is_first_used():
     text = ""
-    for number, lesson in enumerate(LESSONS, 1):
-        slides = outcome(number, lesson.default).result.slides
+    for key, lesson in COURSE.items():
+        slides = outcome(key, lesson.default).result.slides
         text += " ".join([lesson.introduction, lesson.question, *(s.text for s in slides), ""])
     defined = re.findall(r"\*\*(.*?)\*\*", text)
     # Step through, which follows lesson 1, defines a message.
     assert sorted(map(str.lower, [*defined, "message"])) == sorted(map(str.lower, GLOSSARY))
     for term in defined:
-        for name in re.findall(r"\w[\w ]*\w|\w", term):
+        for name in re.split(r" \(", term.rstrip(")")):
             first = re.search(rf"\b{name}\b", text, 0 if len(name) < 4 else re.IGNORECASE).start()
             assert first >= text.index(f"**{term}**"), name
 
 
 def test_the_place_of_the_answer_gives_nothing_away():
-    places = Counter(lesson.choices.index(lesson.answer) for lesson in LESSONS)
-    assert len(places) == 3 and max(places.values()) <= 4
+    places = Counter(lesson.choices.index(lesson.answer) for lesson in COURSE.values())
+    assert len(places) == 4 and max(places.values()) <= 4
 
 
-@pytest.mark.parametrize(("number", "value", "most"), [(2, 400, 1), (4, "residual", 1), (9, 20, 0)])
-def test_moving_a_control_repeats_only_what_changed(number, value, most, monkeypatch):
-    lesson, started = LESSONS[number - 1], []
+@pytest.mark.parametrize(
+    ("key", "value", "most"), [("2", 400, 1), ("4", "residual", 1), ("9", 20, 0)]
+)
+def test_moving_a_control_repeats_only_what_changed(key, value, most, monkeypatch):
+    lesson, started = COURSE[key], []
     cached_runs.repeated_runs.cache_clear()
     lesson.experiment(lesson.default, 1, Work(1))
     run_all = cached_runs.run_all

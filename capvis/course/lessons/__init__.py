@@ -1,8 +1,9 @@
-"""The lessons in order, one per file. Links use a lesson's number, so new ones go at the end."""
+"""The lessons in order, one per file. Released links name them, so their keys never change."""
 
 from capvis.course.lessons import (
     averaging,
     counting,
+    finale,
     more_particles,
     particle_gibbs,
     path_degeneracy,
@@ -26,4 +27,16 @@ LESSONS = (
     particle_gibbs.LESSON,
 )
 # Each lesson by its value of `lesson` in a link, in the order in which they are taught.
-COURSE = {str(number): lesson for number, lesson in enumerate(LESSONS, 1)}
+COURSE = {
+    "1": counting.LESSON,
+    "2": more_particles.LESSON,
+    "3": averaging.LESSON,
+    "4": resampling.LESSON,
+    "5": path_degeneracy.LESSON,
+    "6": proposals.LESSON,
+    "finale": finale.LESSON,
+    "7": strips.LESSON,
+    "8": twisting.LESSON,
+    "9": phase_transition.LESSON,
+    "10": particle_gibbs.LESSON,
+}

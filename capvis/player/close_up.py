@@ -51,6 +51,8 @@ def _step_json(detail: DetailedStep, settings: Settings) -> dict[str, Any]:
         "labels": list(map(_label, detail.carried, detail.factors)),
         "blocked": [] if blind else [_text_rows(~each.may_be_one()) for each in detail.filtered],
         "draws": [draw._asdict() for draw in detail.draws],
+        "copies": detail.copies.tolist() if detail.draws else [],
+        "expected": list(map(_expectation, detail.expected_copies)) if detail.draws else [],
         "choices": _text_rows(detail.filtered[0].choices),
         "children": [],
     }
@@ -81,6 +83,13 @@ def _label(carried: float, factor: float) -> str:
     if not carried * factor:
         return "0"
     return f"{factor:,.0f}" if abs(carried - 1) < 1e-9 else f"{carried:.2g} × {factor:,.0f}"
+
+
+def _expectation(copies: float) -> str:
+    """Return an expected number of copies as text, which reads 0 only if it is exactly 0."""
+    if copies == 0:
+        return "0"
+    return f"{copies:.1f}" if copies >= 0.05 else "<0.1"
 
 
 def _text_rows(cells: NDArray) -> list[str]:

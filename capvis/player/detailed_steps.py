@@ -51,6 +51,16 @@ class DetailedStep:
         """The weights whose mean is this step's factor of Ẑ."""
         return self.carried * self.factors
 
+    @property
+    def copies(self) -> NDArray[np.intp]:
+        """The number of children of each particle of `before`."""
+        return np.bincount(self.parents, minlength=len(self.parents))
+
+    @property
+    def expected_copies(self) -> Reals:
+        """The expectation of `copies` under any resampling scheme: N times the share of weight."""
+        return self.resampled_from / self.resampled_from.mean()
+
 
 class Moment(NamedTuple):
     """One frame of the close-up: a phase of a step."""

@@ -78,19 +78,20 @@ def _strip_noun(settings: Settings) -> str:
 
 def _weighing(detail: DetailedStep, step: int, strip: str) -> str:
     """Return the explanation of the fully adapted sampler's weights."""
-    low, high = detail.factors.min(), detail.factors.max()
     if not detail.weights.any():
         return f"No {strip} fits any particle that has weight: every one is at a dead end."
+    living = np.flatnonzero(detail.carried)
+    low, high = detail.factors[living].min(), detail.factors[living].max()
     if step == 0:
         return (
             f"A particle's weight ν is its room: the number of {strip}s that could come next. "
             f"Every particle starts empty, so each has ν = {high:,.0f}, and none is resampled."
         )
     spread = f"{high:,.0f} for each" if low == high else f"from {low:,.0f} to {high:,.0f}"
-    crossed = not all(each.may_be_one().all() for each in detail.filtered)
+    crossed = not all(detail.filtered[place].may_be_one().all() for place in living)
     why = "With no resampling just before, it multiplies the weight carried so far."
     if np.all(detail.carried == 1):
-        why = "More room means more lattices that start this way, so more weight."
+        why = "More room means more ways to go on, so more weight."
     return (
         f"{'The rule keeps each ✕ from being a 1. ' * crossed}ν counts the {strip}s that still "
         f"fit: here {spread}. {why}"
@@ -117,30 +118,43 @@ def _resampling(detail: DetailedStep, settings: Settings) -> str:
     count, weights = settings.particles, detail.resampled_from
     if not detail.draws and settings.ess_threshold == 0:
         return (
-            "Resampling is off, so every particle goes on and carries its weight along. No line "
-            "is cut, but nothing stops the weights from drifting apart."
+            "Resampling is off, so every particle keeps its place and carries its weight along. "
+            "None is replaced, but nothing stops the weights from drifting apart."
         )
     if not detail.draws:
+        ess, limit = weights.sum() ** 2 / (weights**2).sum(), settings.ess_threshold * count
+        # Rounding must not take the ESS below the limit that it is said to reach.
+        shown = max(round(ess, 1), limit)
         return (
-            f"The effective sample size (ESS) says how many equal particles these weights are "
-            f"worth: {weights.sum() ** 2 / (weights**2).sum():.1f} of {count}. That is not under "
-            f"{settings.ess_threshold * count:g}, so each goes on and carries its weight along."
+            "The effective sample size (ESS) says how many equal particles these weights are "
+            f"worth: {shown:g} of {count}. That is not under {limit:g}, so each keeps its place "
+            "and carries its weight along."
         )
-    dropped = count - len(set(detail.parents))
-    outcome = f"{dropped or 'None'} of the {count} {'gets' if dropped < 2 else 'get'} no copy."
-    why = "so the work goes where the weight is"
+    expectation = f"A particle's expected number of copies is {count} times its share of the bar"
     if settings.resampling != "residual":
         return (
-            f"{_SCHEMES[settings.resampling]}. Each copies the particle under it, {why}. {outcome}"
+            f"{_SCHEMES[settings.resampling]}. Each copies the particle under it. {expectation}. "
+            f"{_outcome(detail)}"
         )
     drawn = sum(not draw.sure for draw in detail.draws)
     rest = "Nothing is left to chance"
     if drawn:
         rest = f"Then {formatting.plural(drawn, 'dot')} fell at random on what was left over"
     return (
-        f"A particle gets a sure copy (■) for each whole 1/{count} of the bar of weights that it "
-        f"holds, {why}. {rest}. {outcome}"
+        f"{expectation} of weights. Each whole one is a sure copy (■). {rest}. {_outcome(detail)}"
     )
+
+
+def _outcome(detail: DetailedStep) -> str:
+    """Return a sentence on which particles got no copy, and on any luck against the weights."""
+    weights, dropped = detail.resampled_from, detail.copies == 0
+    if not dropped.any():
+        return "This time every particle gets one copy."
+    count, luck = int(dropped.sum()), ""
+    # Weights that differ only by rounding count as equal.
+    if dropped[np.isclose(weights, weights.max())].all():
+        luck = ": by chance, the heaviest" if count == 1 else ", including by chance the heaviest"
+    return f"This time {count} of the {len(weights)} {'gets' if count == 1 else 'get'} none{luck}."
 
 
 def _update(details: tuple[DetailedStep, ...], step: int, settings: Settings) -> str:
@@ -149,7 +163,7 @@ def _update(details: tuple[DetailedStep, ...], step: int, settings: Settings) ->
     if not detail.weights.any():
         return (
             "Every weight is 0, so the estimated count Ẑ is 0 and the run ends. Such runs are "
-            "part of the average that makes Ẑ right."
+            "part of what makes Ẑ right on average."
         )
     before = formatting.large_count(details[step - 1].log2_z, 4) if step else "1"
     mean, after = (

@@ -165,14 +165,14 @@ def test_the_close_up_is_stepped_through_without_the_server(visit):
     status, trace = page.locator("figure").get_by_role("status"), capvis.trace(4, 5, seed=2)
     expect(status).to_have_text("Column 2 of 4: resample")
     dropped = 5 - len(set(trace.ancestors[0]))
-    expect(page.locator(".sentence")).to_contain_text(f"{dropped or 'None'} of the 5 get")
+    expect(page.locator(".sentence")).to_contain_text(f"{dropped} of the 5 get")
     page.context.set_offline(True)
     for key, phase in ("ArrowRight", "propagate"), ("PageDown", "update"), ("n", "weigh"):
         page.keyboard.press(key)
         expect(page.locator('.code [aria-current="step"] b')).to_have_text(phase)
     expect(page.locator(".readouts b").first).to_have_text(f"{2 ** trace.log2_z[1]:.3g}")
     page.get_by_role("button", name="How a column is drawn").click()
-    page.get_by_role("button", name="Particle below").click()
+    page.get_by_role("button", name="Particle after").click()
     page.keyboard.press("ArrowRight")
     expect(page).to_have_url(re.compile("particle=2.*step=19|step=19.*particle=2"))
     page.context.set_offline(False)
@@ -207,6 +207,15 @@ def test_every_moment_of_a_close_up_has_its_words(visit, link):
       return found;
     }""")
     assert all(sentences) and not re.search("NaN|undefined|null", json.dumps(sentences))
+
+
+def test_a_projected_close_up_has_cells_as_large_as_its_text(visit):
+    page = visit("/step?step=18&present=1", size=(1280, 720))
+    cell, text = page.locator("figure").evaluate("""figure => {
+      const {layout, em} = figure.getRootNode().player.views[0].round;
+      return [layout.cell, em];
+    }""")
+    assert cell >= 16 and cell >= 0.9 * text
 
 
 def test_a_close_up_survives_being_squeezed_to_nothing(visit):

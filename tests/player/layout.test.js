@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { Forest } from "../../capvis/player/script/forest.js";
 import { spreadOut } from "../../capvis/player/script/round.js";
+import { layOut } from "../../capvis/player/script/round-layout.js";
 
 const base64 = (array) => Buffer.from(array.buffer).toString("base64");
 
@@ -53,6 +54,32 @@ test("crowded dots do not overlap", () => {
     for (let other = 0; other < one; other++) {
       const distance = Math.hypot(30 * (shares[one] - shares[other]), y - heights[other]);
       assert.ok(distance >= 2 * radius, `dots ${other} and ${one}`);
+    }
+  }
+});
+
+const PROJECTOR = { width: 780, height: 460, em: 17, density: 1 };
+const SIX = { rows: 6, columns: 6, particles: 6 };
+
+test("lanes run down a wide picture, unless their labels would not fit", () => {
+  assert.equal(layOut(PROJECTOR, SIX, 30).down, true);
+  assert.equal(layOut(PROJECTOR, SIX, 120).down, false);
+  assert.equal(layOut({ ...PROJECTOR, width: 300 }, SIX, 10).down, false);
+});
+
+test("every lattice fits its lane, and the parts fit the picture", () => {
+  for (const particles of [1, 2, 6, 16]) {
+    for (const rows of [2, 6, 12]) {
+      for (const columns of [2, 6, 12]) {
+        const { down, pitch, cell, at, length } = layOut(
+          PROJECTOR,
+          { rows, columns, particles },
+          30,
+        );
+        assert.ok(cell * (down ? columns : rows) < pitch);
+        assert.ok(at.particle + length.lattice < at.weight);
+        assert.ok(at.copy + length.lattice <= (down ? PROJECTOR.height : PROJECTOR.width));
+      }
     }
   }
 });

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from itertools import product
 
 import numpy as np
@@ -109,3 +110,23 @@ def test_a_released_link_names_the_same_moment():
 def test_the_sentences_fit_the_run(given, phase, said):
     moments = recorded(Settings(**{"size": (6, 4), "particles": 6, "seed": 1} | given))["moments"]
     assert said in [moment for moment in moments if moment["phase"] == phase][-1]["sentence"]
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_the_copies_and_their_sentence_are_true_whatever_the_luck(scheme):
+    unlucky = 0
+    for seed in range(12):
+        run = recorded(Settings((5, 6), particles=5, seed=seed, resampling=scheme))
+        said = [moment["sentence"] for moment in run["moments"] if moment["phase"] == "resample"]
+        for stage, sentence in zip(run["stages"][1:], said, strict=True):
+            weights = np.array(stage["weights"])
+            copies = np.bincount([child["parent"] for child in stage["children"]], minlength=5)
+            assert stage["copies"] == copies.tolist()
+            expected = list(map(float, stage["expected"]))
+            assert expected == pytest.approx(5 * weights / weights.sum(), abs=0.0501)
+            dropped = re.search(r"(\d) of the 5 gets? none", sentence)
+            assert (int(dropped[1]) if dropped else 0) == np.sum(copies == 0)
+            assert ("every particle gets one copy" in sentence) == (not dropped)
+            assert ("the heaviest" in sentence) == (not copies[weights == weights.max()].any())
+            unlucky += "the heaviest" in sentence
+    assert unlucky or scheme != "multinomial"

@@ -4,6 +4,7 @@ import { Diagram, drawnSoFar } from "./diagram.js";
 /** @import { CloseUpRun } from "./recording.js" */
 /** @import { Particle, Scene } from "./scene.js" */
 import { lerp } from "./elements.js";
+import { cellSide, insideLane } from "./round-layout.js";
 
 /** The close-up's picture of the genealogy. */
 export class Ancestry extends Diagram {
@@ -14,6 +15,19 @@ export class Ancestry extends Diagram {
   constructor(run, generations) {
     super(run, { class: "ancestry", "aria-label": "The particles' family tree" });
     this.generations = generations;
+  }
+
+  /** The height of each particle's lane. */
+  get pitch() {
+    return (this.height - 3.5 * this.em) / this.run.particles;
+  }
+
+  /**
+   * Returns the y of the middle of a particle's lane.
+   * @param {number} place
+   */
+  lane(place) {
+    return 2 * this.em + (place + 0.5) * this.pitch;
   }
 
   /**
@@ -41,9 +55,10 @@ export class Ancestry extends Diagram {
     this.clear();
     this.label("Ancestry", 0, 0.7 * this.em, "left", 1, true);
     const steps = Math.ceil(run.columns / run.width);
-    const gap = this.width / steps;
-    const cell = this.cellFor(gap * 0.5, run.width);
+    const fit = Math.min(insideLane(this.pitch) / run.rows, this.width / steps / run.width / 2);
+    const cell = cellSide(fit, this);
     const size = cell * run.width;
+    const gap = (this.width - Math.max(size, this.em) - 2) / Math.max(steps - 1, 1);
     const before = this.living(round);
     const after = copied ? this.survivors(round) : before;
     for (let step = 0; step < steps; step++) {
@@ -69,8 +84,9 @@ export class Ancestry extends Diagram {
           [x - gap + size + 1, this.lane(child.parent)],
           [x - 2, this.lane(place)],
         ];
-        this.curve(...ends, this.textColour, 1, 0.2 * (1 - life), arrived);
-        this.curve(...ends, colour, 2.2, life, arrived);
+        const ended = { colour: this.textColour, width: 1, opacity: 0.2 * (1 - life) };
+        this.curve(...ends, { ...ended, share: arrived });
+        this.curve(...ends, { colour, width: 0.16 * this.em, opacity: life, share: arrived });
       }
     }
   }

@@ -62,8 +62,8 @@ export class CloseUp {
     this.table = element("div");
     this.followed = element("span");
     const choose = [
-      iconButton("up", "Particle above", () => this.follow(this.particle - 1)),
-      iconButton("down", "Particle below", () => this.follow(this.particle + 1)),
+      iconButton("left", "Particle before", () => this.follow(this.particle - 1)),
+      iconButton("right", "Particle after", () => this.follow(this.particle + 1)),
     ];
     this.messages = element(
       "div",
@@ -84,7 +84,7 @@ export class CloseUp {
     this.founders = new Readout("Founders left");
     this.element = element(
       "section",
-      { class: "close-up", style: `--particles:${run.particles};--rows:${run.rows}` },
+      { class: "close-up" },
       this.sentence,
       this.ancestry.box,
       this.messages,
@@ -97,9 +97,13 @@ export class CloseUp {
         element("dl", { class: "readouts" }, this.count.element, this.founders.element),
       ),
     );
-    this.round.box.addEventListener("click", (event) => {
-      this.follow(Math.floor((event.offsetY - this.round.top) / this.round.pitch));
-    });
+    const steps = Math.ceil(run.columns / run.width);
+    const choices = Math.max(...run.stages.map((stage) => stage.choices.length));
+    const sizes = { particles: run.particles, rows: run.rows, steps, choices };
+    for (const [name, size] of Object.entries(sizes)) {
+      this.element.style.setProperty(`--${name}`, String(size));
+    }
+    this.round.box.addEventListener("click", (event) => this.follow(this.round.placeAt(event)));
   }
 
   /** Returns the moments that have a frame at the current level of detail. */

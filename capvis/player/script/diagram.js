@@ -1,9 +1,9 @@
 // The drawing code that the close-up's two pictures share.
 
 /** @import { CloseUpRun } from "./recording.js" */
-import { clamp, Surface } from "./elements.js";
+import { lerp, Surface } from "./elements.js";
 
-/** A picture with a heading over each part, and a lane for each particle. */
+/** A picture made of lattices, labels and curves. */
 export class Diagram extends Surface {
   /**
    * @param {CloseUpRun} run
@@ -12,36 +12,6 @@ export class Diagram extends Surface {
   constructor(run, attributes) {
     super({ role: "img", ...attributes });
     this.run = run;
-    this.top = 0;
-    this.pitch = 0;
-  }
-
-  /** Divides the current height into lanes. */
-  measure() {
-    super.measure();
-    this.top = 2 * this.em;
-    this.pitch = (this.height - this.top - 1.5 * this.em) / this.run.particles;
-  }
-
-  /**
-   * Returns the y of the middle of a particle's lane.
-   * @param {number} place
-   */
-  lane(place) {
-    return this.top + (place + 0.5) * this.pitch;
-  }
-
-  /**
-   * Returns the side of a cell, in whole screen pixels, such that `columns` fit in `width`.
-   * @param {number} width
-   * @param {number} columns
-   */
-  cellFor(width, columns) {
-    const fit = Math.min(
-      (this.pitch - clamp(this.pitch / 7, 3, 14)) / this.run.rows,
-      width / columns,
-    );
-    return Math.max(1, Math.floor(Math.min(fit, 26) * this.density)) / this.density;
   }
 
   /**
@@ -111,20 +81,19 @@ export class Diagram extends Surface {
   }
 
   /**
-   * Draws the first `share` of an S-shaped line.
+   * Draws the first `share` of an S-shaped line. Its ends are level, or upright with `down`.
    * @param {[number, number]} from
    * @param {[number, number]} to
-   * @param {string} colour
-   * @param {number} width
-   * @param {number} opacity
+   * @param {{colour: string, width: number, opacity?: number, share?: number, down?: boolean}} style
    */
-  curve([x0, y0], [x1, y1], colour, width, opacity, share = 1) {
+  curve([x0, y0], [x1, y1], { colour, width, opacity = 1, share = 1, down = false }) {
     if (!share || !opacity) return;
     const ctx = this.ctx;
     ctx.beginPath();
     for (let piece = 0; piece <= 16; piece++) {
       const along = (share * piece) / 16;
-      ctx.lineTo(x0 + (x1 - x0) * along, y0 + (y1 - y0) * along * along * (3 - 2 * along));
+      const eased = along * along * (3 - 2 * along);
+      ctx.lineTo(lerp(x0, x1, down ? eased : along), lerp(y0, y1, down ? along : eased));
     }
     ctx.strokeStyle = colour;
     ctx.lineWidth = width;

@@ -2,7 +2,7 @@
 
 /** @import { OverviewRun } from "./recording.js" */
 /** @import { Player } from "./player.js" */
-import { clamp, element, iconButton, lerp, write } from "./elements.js";
+import { clamp, element, GREY, iconButton, lerp, write } from "./elements.js";
 import { Forest } from "./forest.js";
 import { columnsText, countText, grouped, truthText } from "./format.js";
 import { Lattice } from "./lattice.js";
@@ -21,7 +21,9 @@ export class Overview {
     this.name = `${grouped(run.particles)} particles on ${run.rows} by ${run.columns} cells`;
     if (run.title) this.name = `${run.title}, ${this.name}`;
     this.forest = new Forest(run);
-    this.tree = new Tree(this.forest);
+    // Runs side by side are compared by their genealogies, so those get all the room.
+    const paired = player.options.recordings.length > 1;
+    this.tree = new Tree(this.forest, paired);
     this.lattice = new Lattice(this.forest);
     this.chosen = this.forest.typicalLine();
     /** @type {number[] | null} */
@@ -36,12 +38,12 @@ export class Overview {
     ];
     this.element = element(
       "section",
-      { class: "overview" },
+      { class: paired ? "overview paired" : "overview" },
       element("h3", { class: "title" }, run.title),
       element("dl", { class: "readouts" }, ...Object.values(this.readouts).map((r) => r.element)),
       element("h4", { class: "tree-title" }, treeTitle(run)),
       this.tree.box,
-      element("p", { class: "note tree-note" }, treeNote(run)),
+      treeKey(run),
       element("h4", { class: "lattice-title" }, this.latticeTitle, ...choose),
       this.lattice.box,
       this.latticeNote,
@@ -196,7 +198,7 @@ export class Overview {
 function sharingText(run, shared, relatives) {
   if (run.particles === 1 || shared) return "Coloured cells are 1s.";
   if (run.window < run.particles || relatives === 1) return "No column is shared by all.";
-  return `${relatives} particles share its first column.`;
+  return `${relatives} share its first column.`;
 }
 
 /**
@@ -211,13 +213,22 @@ function treeTitle(run) {
 }
 
 /**
- * Returns the note on how to read the genealogy.
+ * Creates the key to the genealogy. A slide may hide its note, but never the key itself.
  * @param {OverviewRun} run
  */
-function treeNote(run) {
-  const reading = "Each line is a lattice being built. Copies branch off, and grey lines have";
-  if (run.window === run.particles) return `${reading} died out. Hover or tap one.`;
-  return `${reading} died or left this window. The counts cover every particle.`;
+function treeKey(run) {
+  const all = run.window === run.particles;
+  return element(
+    "p",
+    { class: "key", style: `--living:${run.colours[0]};--dead:${GREY}` },
+    element("span", { class: "living" }, "a lattice being built"),
+    element("span", { class: "dead" }, all ? "died out" : "died or out of view"),
+    element(
+      "span",
+      { class: "note" },
+      all ? "Copies branch off. Hover or tap a line." : "The counts cover every particle.",
+    ),
+  );
 }
 
 /**

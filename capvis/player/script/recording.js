@@ -47,6 +47,8 @@
  * @property {string[]} labels The weights, as text.
  * @property {string[][]} blocked For each parent, the cells of the next strip that cannot be 1.
  * @property {{at: number, sure: boolean}[]} draws One for each child; none without resampling.
+ * @property {number[]} copies For each parent, its number of children. Empty without resampling.
+ * @property {string[]} expected Likewise, the expectation of that number, as text.
  * @property {string[]} choices What a row of the strip can be.
  * @property {Child[]} children
  *

@@ -1,13 +1,17 @@
-// The close-up's main picture: particles, their weights, the draws and the copies, left to right.
+// The close-up's main picture: particles, their weights, the draws and the copies.
 
 import { Diagram, drawnSoFar } from "./diagram.js";
 /** @import { CloseUpRun } from "./recording.js" */
 /** @import { Particle, Scene } from "./scene.js" */
 import { clamp, lerp } from "./elements.js";
+import { layOut } from "./round-layout.js";
 
 const CLASH = "#e03131";
 
-/** The close-up's picture of one iteration of the SMC loop. */
+/**
+ * The close-up's picture of one iteration of the SMC loop. Positions are measured along and across
+ * the particles' lanes, as round-layout.js describes.
+ */
 export class Round extends Diagram {
   /**
    * @param {CloseUpRun} run
@@ -16,30 +20,55 @@ export class Round extends Diagram {
   constructor(run, generations) {
     super(run, { class: "round", "aria-label": "The particles, their weights and their copies" });
     this.generations = generations;
-    this.cell = 0;
-    // Where each part starts, and how wide it is.
-    this.at = { particle: 0, weight: 0, draws: 0, copy: 0 };
-    this.wide = { lattice: 0, weight: 0, draws: 0 };
+    this.layout = layOut(this, run, 0);
   }
 
   /** Lays out the four parts for the current size. */
   measure() {
     super.measure();
-    const { width, em } = this;
-    this.cell = this.cellFor(0.21 * width, this.run.columns);
-    const lattice = this.cell * this.run.columns;
-    const part = Math.max(lattice, 3.4 * em);
-    const particle = 1.5 * em;
-    const copy = width - part - 4;
-    const free = copy - particle - part;
-    const draws = clamp(0.17 * free, 30, 64);
-    this.at = {
-      particle,
-      weight: particle + part + 0.08 * free,
-      draws: copy - 0.2 * free - draws,
-      copy,
-    };
-    this.wide = { lattice, draws, weight: 0.56 * free - draws };
+    const ctx = this.clear();
+    const labels = this.run.stages.flatMap((stage) => [...stage.labels, ...stage.expected]);
+    const widths = labels.map((label) => ctx.measureText(label).width);
+    this.layout = layOut(this, this.run, Math.max(...widths));
+  }
+
+  /**
+   * Returns the position of the middle of a particle's lane.
+   * @param {number} place may be between two lanes
+   */
+  lane(place) {
+    return this.layout.start + (place + 0.5) * this.layout.pitch;
+  }
+
+  /**
+   * Returns the index of the lane under a pointer.
+   * @param {MouseEvent} event
+   */
+  placeAt({ offsetX, offsetY }) {
+    const { down, start, pitch } = this.layout;
+    return Math.floor(((down ? offsetX : offsetY) - start) / pitch);
+  }
+
+  /**
+   * Converts a position or a size to x and y.
+   * @param {number} along
+   * @param {number} across
+   * @returns {[number, number]}
+   */
+  xy(along, across) {
+    return this.layout.down ? [across, along] : [along, across];
+  }
+
+  /**
+   * Returns the top left corner and cell size of a lattice in a particle's lane.
+   * @param {number} along
+   * @param {number} place may be between two lanes
+   */
+  block(along, place) {
+    const { down, cell } = this.layout;
+    const cells = down ? this.run.columns : this.run.rows;
+    const [x, y] = this.xy(along, this.lane(place) - (cell * cells) / 2);
+    return { x, y, cell };
   }
 
   /**
@@ -48,38 +77,48 @@ export class Round extends Diagram {
    * @param {number} followed the copy to outline, or -1
    */
   draw(scene, followed) {
-    const { run, at } = this;
+    const { run } = this;
     this.clear();
-    const stage = run.stages[scene.round];
     const weighing = run.stages[run.blind ? scene.round - 1 : scene.round];
-    const dots = scene.stacked * Number(Boolean(stage?.draws.length));
-    const heading = 0.7 * this.em;
-    this.label("Particles", at.particle, heading, "left", 1, true);
-    this.label("Weights", at.weight, heading, "left", lerp(0.45, 1, scene.weighed), true);
-    this.label(
-      "Draws",
-      at.draws + this.wide.draws / 2,
-      heading,
-      "center",
-      lerp(0.45, 1, dots),
-      true,
-    );
-    const copies = scene.round && stage?.draws.length !== 0 ? "Copies" : "Next";
-    this.label(copies, at.copy, heading, "left", lerp(0.45, 1, scene.copied), true);
+    const dots = scene.stacked * Number(Boolean(run.stages[scene.round]?.draws.length));
+    this.drawHeadings(scene, dots);
     this.drawPlaces(dots);
     if (weighing) this.drawWeights(scene, weighing.weights, weighing.labels, dots);
+    if (dots) this.drawCounts(scene);
     if (dots) this.drawDraws(scene);
     this.drawParticles(scene);
     if (scene.copied) this.drawCopies(scene, followed);
   }
 
   /**
-   * Returns the top left corner and cell size of a lattice in a particle's lane.
-   * @param {number} x
-   * @param {number} place may be between two lanes
+   * Returns the y of a row of numbers under the weights' bars, where the lanes run down.
+   * @param {number} row 0 for the weights, 1 for the copies and 2 for their expectations
    */
-  block(x, place) {
-    return { x, y: this.lane(place) - (this.cell * this.run.rows) / 2, cell: this.cell };
+  numbersRow(row) {
+    const { at, length } = this.layout;
+    return at.weight + length.weight + (0.75 + 1.2 * row) * this.em;
+  }
+
+  /**
+   * Draws each part's heading, faintly until the scene reaches that part.
+   * @param {Scene} scene
+   * @param {number} dots
+   */
+  drawHeadings({ weighed, copied }, dots) {
+    const { down, at, length } = this.layout;
+    /** @type {(text: string, reached: number, x: number, y: number) => void} */
+    const heading = (text, reached, x, y) => {
+      const opacity = lerp(0.45, 1, reached);
+      this.label(text, down ? 0 : x, down ? y : 0.7 * this.em, "left", opacity, true);
+    };
+    const middle = at.draws + length.draws / 2;
+    heading("Particles", 1, at.particle, at.particle + length.lattice / 2);
+    heading("Weights", weighed, at.weight, this.numbersRow(0));
+    heading("Draws", dots, middle - 1.4 * this.em, middle);
+    heading("Next", copied, at.copy, at.copy + length.lattice / 2);
+    if (!down) return;
+    heading("Copies", dots, 0, this.numbersRow(1));
+    this.label("expected", 0, this.numbersRow(2), "left", lerp(0.45, 1, dots));
   }
 
   /**
@@ -87,15 +126,17 @@ export class Round extends Diagram {
    * @param {number} dots
    */
   drawPlaces(dots) {
-    const { ctx, run, at } = this;
+    const { ctx, run } = this;
+    const { down, start, pitch, at, length } = this.layout;
     for (let place = 0; place < run.particles; place++) {
-      this.label(String(place + 1), at.particle - 0.4 * this.em, this.lane(place), "right", 0.75);
-      for (const x of [at.particle, at.copy]) {
-        this.fillCells(this.block(x, place), run.columns, () => true, this.textColour, 0.035);
+      const number = this.xy(at.particle - (down ? 0.6 : 0.4) * this.em, this.lane(place));
+      this.label(String(place + 1), ...number, down ? "center" : "right", 0.75);
+      for (const along of [at.particle, at.copy]) {
+        this.fillCells(this.block(along, place), run.columns, () => true, this.textColour, 0.035);
       }
     }
     ctx.globalAlpha = 0.035 * (1 - dots);
-    ctx.fillRect(at.draws, this.top, this.wide.draws, this.pitch * run.particles);
+    ctx.fillRect(...this.xy(at.draws, start), ...this.xy(length.draws, pitch * run.particles));
   }
 
   /**
@@ -103,9 +144,10 @@ export class Round extends Diagram {
    * @param {Scene} scene
    */
   drawParticles({ round, home, weighed, copied }) {
+    const { at } = this.layout;
     const stage = this.run.stages[round];
     for (const [place, particle] of this.generations[round].entries()) {
-      const block = this.block(lerp(this.at.copy, this.at.particle, home), place);
+      const block = this.block(lerp(at.copy, at.particle, home), place);
       const dropped = copied && !stage.children.some((child) => child.parent === place);
       const fading = Math.max(dropped ? copied : 0, particle.alive ? 0 : 0.7 * weighed);
       this.drawCells(block, particle.rows, this.colour(particle.founder), 1 - 0.7 * fading);
@@ -114,7 +156,7 @@ export class Round extends Diagram {
     }
     // The last round's particles fade while their copies slide over them.
     for (const [place, old] of (home < 1 ? this.generations[round - 1] : []).entries()) {
-      const block = this.block(this.at.particle, place);
+      const block = this.block(at.particle, place);
       this.drawCells(block, old.rows, this.colour(old.founder), clamp(1 - 2.5 * home));
     }
   }
@@ -125,11 +167,12 @@ export class Round extends Diagram {
    * @param {number} followed
    */
   drawCopies({ round, copied, drawn }, followed) {
+    const { at, cell } = this.layout;
     const stage = this.run.stages[round];
     for (const [place, child] of stage.children.entries()) {
       const parent = this.generations[round][child.parent];
       const block = this.block(
-        lerp(this.at.particle, this.at.copy, copied),
+        lerp(at.particle, at.copy, copied),
         lerp(child.parent, place, copied),
       );
       const strip = drawnSoFar(child.strip, drawn);
@@ -141,8 +184,8 @@ export class Round extends Diagram {
       this.ctx.globalAlpha = 1;
       this.ctx.lineWidth = 2;
       this.ctx.strokeStyle = this.textColour;
-      const height = this.cell * this.run.rows;
-      this.ctx.strokeRect(block.x - 3, block.y - 3, this.wide.lattice + 5, height + 5);
+      const [width, height] = [cell * this.run.columns, cell * this.run.rows];
+      this.ctx.strokeRect(block.x - 3, block.y - 3, width + 5, height + 5);
     }
   }
 
@@ -199,47 +242,85 @@ export class Round extends Diagram {
    * @param {number} dots how far the bars have moved into one stack
    */
   drawWeights({ round, weighed, thrown, averaged }, weights, labels, dots) {
-    const { ctx, at, wide } = this;
+    const { ctx, em } = this;
+    const { down, start, pitch, at, length } = this.layout;
     const total = weights.reduce((sum, weight) => sum + weight);
-    const scale = wide.weight / (Math.max(...weights) || 1);
-    const thick = clamp(0.24 * this.pitch, 5, 22);
-    const length = this.pitch * this.run.particles;
-    const bar = (/** @type {number} */ place) => this.lane(place) + 0.55 * this.em - thick / 2;
-    let start = 0;
+    const scale = length.weight / (Math.max(...weights) || 1);
+    const thick = down ? clamp(0.4 * pitch, 5, 3 * em) : clamp(0.24 * pitch, 5, 22);
+    const span = pitch * this.run.particles;
+    // Upright bars stand on a line, so they grow against the direction of the lanes.
+    const tip = (/** @type {number} */ size) => at.weight + (down ? length.weight - size : size);
+    let before = 0;
     for (const [place, weight] of weights.entries()) {
-      const above = bar(place) - 0.65 * this.em;
-      this.label(labels[place], at.weight, above, "left", weighed);
+      const middle = this.lane(place) + (down ? 0 : 0.55 * em);
+      const size = weight * scale * weighed;
+      const [along, across] = [down ? tip(size) : at.weight, middle - thick / 2];
+      if (down) this.label(labels[place], middle, this.numbersRow(0), "center", weighed);
+      else this.label(labels[place], at.weight, across - 0.65 * em, "left", weighed);
       const { founder } = this.generations[round][place];
       ctx.fillStyle = this.colour(founder);
       ctx.globalAlpha = founder < 0 ? 0.35 : 1;
-      ctx.fillRect(at.weight, bar(place), weight * scale * weighed, thick);
+      ctx.fillRect(...this.xy(along, across), ...this.xy(size, thick));
       if (!dots || !weight) continue;
-      const [top, tall] = [this.top + (length * start) / total, (length * weight) / total];
-      const picked = this.run.stages[round].children.some((child) => child.parent === place);
+      const [from, share] = [start + (span * before) / total, (span * weight) / total];
+      const picked = this.run.stages[round].copies[place] > 0;
       ctx.globalAlpha = picked ? 1 : lerp(1, 0.3, clamp(4 * thrown - 3));
       ctx.fillRect(
-        lerp(at.weight, at.draws, dots),
-        lerp(bar(place), top + 1, dots),
-        lerp(weight * scale, wide.draws, dots),
-        lerp(thick, Math.max(tall - 2, 0.5), dots),
+        ...this.xy(lerp(along, at.draws, dots), lerp(across, from + 1, dots)),
+        ...this.xy(lerp(size, length.draws, dots), lerp(thick, Math.max(share - 2, 0.5), dots)),
       );
-      const tip = at.weight + weight * scale + 3;
-      const leader = 0.25 * clamp(4 * dots - 3);
       this.curve(
-        [tip, bar(place) + thick / 2],
-        [at.draws - 2, top + tall / 2],
-        this.textColour,
-        1,
-        leader,
+        this.xy(down ? this.numbersRow(2.5) : tip(size) + 3, middle),
+        this.xy(at.draws - 2, from + share / 2),
+        { colour: this.textColour, width: 1, opacity: 0.35 * clamp(4 * dots - 3), down },
       );
-      start += weight;
+      before += weight;
     }
-    if (!averaged || !total) return;
-    const x = at.weight + (total / weights.length) * scale;
+    if (averaged && total) this.drawMean(tip((total / weights.length) * scale), averaged);
+  }
+
+  /**
+   * Draws a dashed line across the weights' bars, at their mean.
+   * @param {number} along
+   * @param {number} share how much of the line to draw
+   */
+  drawMean(along, share) {
+    const { ctx, em, textColour: colour } = this;
+    const { down, start, pitch } = this.layout;
+    const end = start + pitch * this.run.particles;
     ctx.setLineDash([5, 4]);
-    this.curve([x, this.top], [x, this.top + length], this.textColour, 1.5, 1, averaged);
+    this.curve(this.xy(along, start), this.xy(along, end), { colour, width: 1.5, share });
     ctx.setLineDash([]);
-    this.label("mean", x, this.height - 0.7 * this.em, "center", averaged, true);
+    if (down) this.label("mean", 0, Math.min(along, this.numbersRow(-1)), "left", share, true);
+    else this.label("mean", along, this.height - 0.7 * em, "center", share, true);
+  }
+
+  /**
+   * Writes each particle's expected number of copies and, once the dots have fallen, its actual one.
+   * @param {Scene} scene
+   */
+  drawCounts({ round, stacked, thrown, averaged }) {
+    const { down, at } = this.layout;
+    const { expected, copies } = this.run.stages[round];
+    const [expecting, counted] = [clamp(4 * stacked - 3), clamp(4 * thrown - 3)];
+    const right = at.draws - 0.6 * this.em;
+    for (const [place, count] of copies.entries()) {
+      const lane = this.lane(place);
+      if (down) {
+        this.label(String(count), lane, this.numbersRow(1), "center", counted, true);
+        this.label(expected[place], lane, this.numbersRow(2), "center", expecting);
+      } else {
+        const y = lane - 0.45 * this.em;
+        // The lines from the weights pass behind these numbers.
+        this.ctx.clearRect(right - 3.2 * this.em, y - 0.55 * this.em, 3.3 * this.em, this.em);
+        this.label(String(count), right - 2.4 * this.em, y, "right", counted, true);
+        this.label(`(${expected[place]})`, right, y, "right", expecting);
+      }
+    }
+    if (down) return;
+    // The label of the mean takes this key's place.
+    const opacity = expecting * (1 - averaged);
+    this.label("copies (expected)", right, this.height - 0.7 * this.em, "right", opacity);
   }
 
   /**
@@ -247,20 +328,23 @@ export class Round extends Diagram {
    * @param {Scene} scene
    */
   drawDraws({ round, stacked, thrown, copied }) {
-    const { ctx, at, wide, run } = this;
+    const { ctx, run } = this;
+    const { down, start, pitch, at, length } = this.layout;
     const { draws, children } = run.stages[round];
-    const length = this.pitch * run.particles;
     ctx.fillStyle = this.textColour;
     ctx.globalAlpha = 0.6 * stacked;
     for (let part = 0; run.evenParts && part <= run.particles; part++) {
-      ctx.fillRect(at.draws - 5, this.top + part * this.pitch - 0.5, wide.draws + 10, 1);
+      const corner = this.xy(at.draws - 5, start + part * pitch - 0.5);
+      ctx.fillRect(...corner, ...this.xy(length.draws + 10, 1));
     }
-    const heights = draws.map((draw) => this.top + draw.at * length);
-    const { radius, shares } = spreadOut(heights, wide.draws);
-    for (const [place, y] of heights.entries()) {
-      const x = at.draws + shares[place] * wide.draws;
+    const positions = draws.map((draw) => start + draw.at * pitch * run.particles);
+    const { radius, shares } = spreadOut(positions, length.draws);
+    for (const [place, across] of positions.entries()) {
+      const [x, y] = this.xy(at.draws + shares[place] * length.draws, across);
       const colour = this.colour(this.generations[round][children[place].parent].founder);
-      this.curve([at.draws + wide.draws, y], [at.copy - 4, this.lane(place)], colour, 2, 1, copied);
+      const [from, to] = [at.draws + length.draws, at.copy - 4];
+      const style = { colour, width: 0.16 * this.em, share: copied, down };
+      this.curve(this.xy(from, across), this.xy(to, this.lane(place)), style);
       // Sure copies are there first, and the dots then land one after another.
       const wait = draws[place].sure ? 0 : (0.6 * (place + 1)) / draws.length;
       const landed = clamp((thrown - wait) / 0.4);
@@ -280,18 +364,18 @@ export class Round extends Diagram {
 
 /**
  * Returns a layout in which no dot hides another, by moving dots sideways or shrinking them.
- * @param {number[]} heights in order
+ * @param {number[]} positions along the bar, in order
  * @param {number} width
  * @returns {{radius: number, shares: number[]}} each dot's place across the width, from 0 to 1
  */
-export function spreadOut(heights, width) {
+export function spreadOut(positions, width) {
   for (let radius = 6; ; radius *= 0.85) {
     /** @type {number[]} */
     const lowest = [];
-    const columns = heights.map((y) => {
-      const free = lowest.findIndex((last) => y - last > 2.3 * radius);
+    const columns = positions.map((position) => {
+      const free = lowest.findIndex((last) => position - last > 2.3 * radius);
       const column = free < 0 ? lowest.length : free;
-      lowest[column] = y;
+      lowest[column] = position;
       return column;
     });
     if (2.3 * radius * lowest.length <= width || radius < 0.5) {

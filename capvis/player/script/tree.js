@@ -14,11 +14,15 @@ const SHORTEST_EDGE = 5;
 
 /** The overview's picture of the genealogy. */
 export class Tree extends Surface {
-  /** @param {Forest} forest */
-  constructor(forest) {
+  /**
+   * @param {Forest} forest
+   * @param {boolean} longBars whether the weights' bars get a share of the width, if that is more
+   */
+  constructor(forest, longBars) {
     super({ class: "tree" });
     this.forest = forest;
     this.run = forest.run;
+    this.barsShare = longBars ? 0.2 : 0;
     this.lanes = Math.max(forest.run.window, ...forest.run.sizes);
     this.few = this.lanes <= FEW;
     this.bars = new WeightBars(this);
@@ -34,7 +38,8 @@ export class Tree extends Surface {
   /** Lays the picture out for the current size, and drops the cached drawing. */
   measure() {
     super.measure();
-    this.right = this.width - (this.width < 420 ? 3.6 : 4.6) * this.em;
+    const bars = (this.width < 420 ? 3.6 : 4.6) * this.em;
+    this.right = this.width - Math.max(bars, this.barsShare * this.width);
     this.bottom = this.height - 1.6 * this.em;
     this.past.width = this.canvas.width;
     this.past.height = this.canvas.height;

@@ -10,6 +10,8 @@ from capvis.text import formatting
 MAX_WORK = 2 * 10**13
 MAX_BYTES = 4 * 10**9
 MAX_TRACE_BYTES = 10**9
+# Parallel runs may take this much of a job's memory. The rest is for the model and the results.
+_RUNS_SHARE = 0.7
 
 
 def work_in(settings: Settings) -> int:
@@ -18,7 +20,9 @@ def work_in(settings: Settings) -> int:
 
 
 def runs_at_once(settings: Settings, workers: int, memory: int = MAX_BYTES) -> int:
-    return max(1, min(workers, settings.runs, memory // cost_of(settings).bytes()))
+    """Return how many runs to perform in parallel: at least one, and no more than fit in memory."""
+    fit = int(_RUNS_SHARE * memory) // cost_of(settings).bytes()
+    return max(1, min(workers, settings.runs, fit))
 
 
 def trace_bytes(settings: Settings) -> int:

@@ -1,16 +1,31 @@
 """The interface through which a piece of work states its time and memory before it runs."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from capvis.running.work import Work
 
 
 class Cost(NamedTuple):
-    """The predicted wall time and peak memory of a task."""
+    """The predicted wall time and peak memory of a task, or of one phase of it."""
 
     seconds: float
     bytes: int
+
+    def plus(self, seconds: float, size: int) -> "Cost":
+        """Return the cost with extra work, whose `size` bytes are needed at the same time."""
+        return Cost(self.seconds + seconds, self.bytes + size)
+
+    def holding(self, size: int) -> "Cost":
+        """Return the cost if another `size` bytes stay in use throughout."""
+        return self.plus(0.0, size)
+
+
+def in_sequence(phases: Iterable[Cost]) -> Cost:
+    """Return the cost of phases that run one after another, each freeing its memory."""
+    seconds, sizes = zip(Cost(0.0, 0), *phases, strict=True)
+    return Cost(sum(seconds), max(sizes))
 
 
 class Task(ABC):

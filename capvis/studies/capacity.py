@@ -19,7 +19,6 @@ import numpy as np
 
 from capvis.diagnostics import causes
 from capvis.diagnostics.diagnosis import Diagnosis, diagnoses_of
-from capvis.running.forecast import predict_seconds
 from capvis.running.limits import check_limits, work_in
 from capvis.running.work import Work
 from capvis.settings import CapacitySettings, Lattice, Settings
@@ -103,11 +102,6 @@ class ScaleEstimate(NamedTuple):
 def is_final(result: Capacity) -> bool:
     """Return whether this is the last result of `refine_capacity`, not an intermediate one."""
     return result._final
-
-
-def capacity_seconds(settings: CapacitySettings, workers: int) -> float:
-    """Return the predicted wall time of `run_capacity`."""
-    return sum(predict_seconds(each, workers) for each in all_rectangles(settings))
 
 
 def all_rectangles(settings: CapacitySettings) -> list[Settings]:

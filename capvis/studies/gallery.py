@@ -1,4 +1,4 @@
-"""Some of a run's finished lattices, and the mean of them all."""
+"""A sample of the finished lattices of one run, and the weighted mean of them all."""
 
 from dataclasses import dataclass, replace
 
@@ -18,35 +18,40 @@ SAMPLES = 4
 
 @dataclass(frozen=True, eq=False)
 class Gallery:
+    """Final particles of run 0, drawn by weight, and the mean of all its final particles."""
+
     # Those of run 0, with fewer particles if its history would not fit in memory.
     settings: Settings
-    # For up to PICKED final particles, picked by weight: (particles, steps) of the particle that
-    # each descends from, its weight, and its lattice, packed into bits.
+    # For up to PICKED distinct particles: their ancestors, of shape (particles, steps), their
+    # weights, and their lattices, packed into bits.
     lines: NDArray[np.int32]
     weights: NDArray[np.float64]
     packed: NDArray[np.uint8]
-    # Which of those to show. They too are picked by weight.
+    # The indices of the SAMPLES of those to show, which are also drawn by weight.
     samples: NDArray[np.int64]
-    # Over all the final particles.
+    # The weighted mean of each cell, over all the final particles.
     occupancy: NDArray[np.float32]
 
     def lattices(self, picks: NDArray | slice = slice(None)) -> NDArray[np.uint8]:
+        """Return the lattices at these indices, with shape (particles, rows, columns)."""
         return np.unpackbits(self.packed[picks], axis=2, count=self.settings.columns)
 
 
 def gallery_settings(settings: Settings) -> Settings:
+    """Return the settings for one run, with N lowered until its genealogy fits in memory."""
     return replace(settings, particles=particles_that_fit(settings), runs=1)
 
 
 def sample_gallery(asked: Settings, work: Work) -> Gallery:
+    """Perform run 0, then sample and average its final lattices."""
     settings = gallery_settings(asked)
     sampler = ParticleSampler(prepare(settings, work.signals).model, settings, keep_strips=True)
-    generations = sampler.generations(stream(settings.seed, Purpose.RUN), work.signals)
-    genealogy, weights = Genealogy(generations, pinned=0), sampler.weights()
+    steps = sampler.steps(stream(settings.seed, Purpose.RUN), work.signals)
+    genealogy, weights = Genealogy(steps, pinned=0), sampler.weights()
     rng = generator(settings.seed, Purpose.DISPLAY)
-    picks = _by_weight(weights, PICKED, rng)
+    picks = _systematic_sample(weights, PICKED, rng)
     finals = np.unique(picks)
-    # Every eighth point of a systematic sample is one too.
+    # Every eighth point of a systematic sample is itself a systematic sample.
     samples = picks[rng.integers(PICKED // SAMPLES) :: PICKED // SAMPLES]
     positions = zip(genealogy.levels, genealogy.lines(finals), strict=True)
     return Gallery(
@@ -59,7 +64,7 @@ def sample_gallery(asked: Settings, work: Work) -> Gallery:
     )
 
 
-def _by_weight(weights: NDArray, count: int, rng: np.random.Generator) -> NDArray[np.int64]:
-    """Systematic resampling; evenly spaced if every particle has died."""
+def _systematic_sample(weights: NDArray, count: int, rng: np.random.Generator) -> NDArray[np.int64]:
+    """Draw `count` indices by systematic resampling, with equal weights if all are 0."""
     ends = np.cumsum(weights if weights.any() else np.ones(len(weights)))
     return np.searchsorted(ends, (np.arange(count) + rng.random()) / count * ends[-1], side="right")

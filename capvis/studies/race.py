@@ -1,4 +1,4 @@
-"""Accuracy per second: several samplers on one lattice, as in the paper's experiments."""
+"""A comparison of samplers by accuracy per second on one lattice, as in the paper."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -9,7 +9,8 @@ import numpy as np
 from scipy.special import chdtri
 
 from capvis.parsing import SettingError
-from capvis.running.forecast import predict_seconds
+from capvis.running.costs import cost_of
+from capvis.running.forecast import runs_cost
 from capvis.running.runs import prepare
 from capvis.running.work import Work
 from capvis.settings import Settings
@@ -18,14 +19,18 @@ from capvis.text import formatting
 from capvis.text.results import warning_texts
 from capvis.truth.reference import compute_reference
 
-# A fixed ladder: a faster machine climbs further, but the points it shares are the same.
-_LADDER = [round(10 ** (power / 3), 1 - power // 3) for power in range(3, 19)]
-_STEP_UP = 10 ** (1 / 3)
-# Laps whose times are closer than this ratio differ by noise more than by N.
-_APART = 1.4
+# The values of N are fixed, so a faster machine measures more of them but agrees on the rest.
+PARTICLE_COUNTS = [int(round(10 ** (power / 3), 1 - power // 3)) for power in range(3, 19)]
+_GROWTH = 10 ** (1 / 3)
+# Times that are closer than this ratio differ more by noise than by N.
+_MIN_TIME_RATIO = 1.4
+# The part of the job's memory that is left for the models' temporary arrays and the allocator.
+_SPARE_MEMORY = 0.2
 
 
-class Lap(NamedTuple):
+class Measurement(NamedTuple):
+    """One sampler's estimate at one N, with the time and the error of a single run."""
+
     estimate: Estimate
     # CPU time for one run, with all of the set-up.
     seconds: float
@@ -35,61 +40,83 @@ class Lap(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Race:
+    """The true capacity, and each sampler's measurements in order of increasing N."""
+
     truth: float
-    laps: dict[Settings, tuple[Lap, ...]]
+    measurements: dict[Settings, tuple[Measurement, ...]]
     truth_error: float = 0.0
+
+    @property
+    def laps(self) -> dict[Settings, tuple[Measurement, ...]]:
+        """The same as `measurements`."""
+        return self.measurements
 
 
 class Lead(NamedTuple):
-    """At equal time, the winner's mean squared error is `ratio` times lower than the other's."""
+    """The `ratio` by which one sampler's mean squared error is below another's, at equal time."""
 
     winner: Settings
     other: Settings
     ratio: float
+    # The longest time at which they were compared.
     seconds: float
-    # Whether that is more than the noise in so few runs.
+    # Whether the ratio is larger than the noise in so few runs could explain.
     clear: bool
 
 
-def race_seconds(entrants: tuple[Settings, ...], budget: float, workers: int) -> float:
-    """Each entrant gets its set-up and its first lap, however small its share of the budget."""
-    first_laps = (replace(entrant, particles=int(_LADDER[0])) for entrant in entrants)
-    return sum(max(budget / len(entrants), predict_seconds(lap, workers)) for lap in first_laps)
+def memory_for_runs(samplers: Sequence[Settings], memory: int) -> int:
+    """Return how much of a race's memory its runs may use, while it holds every sampler's model."""
+    models = sum(cost_of(sampler).model_bytes() for sampler in samplers)
+    return int((1 - _SPARE_MEMORY) * memory) - models
 
 
-def race(entrants: tuple[Settings, ...], budget: float, work: Work) -> Iterator[Race]:
-    """Each entrant raises its N, lap by lap, within an equal share of `budget` seconds."""
-    reference = compute_reference(entrants[0].lattice)
+def race(samplers: tuple[Settings, ...], budget: float, work: Work) -> Iterator[Race]:
+    """Measure each sampler at increasing N, and yield the results so far after each measurement.
+
+    Every sampler is measured at the smallest N. It stops when the next N would exceed its equal
+    share of `budget` seconds, or the job's memory.
+    """
+    reference = compute_reference(samplers[0].lattice)
     if reference.count == 0:
         raise SettingError(warning_texts(reference)[0])
     if (truth := reference.capacity) is None:
         raise SettingError(
             "A race is judged by the true value, and for this constraint that is out of reach at "
-            f"{formatting.dimensions(entrants[0].size)}. Lower M."
+            f"{formatting.dimensions(samplers[0].size)}. Lower M."
         )
-    prepared = {entrant: prepare(entrant, work.signals) for entrant in entrants}
-    laps: dict[Settings, tuple[Lap, ...]] = dict.fromkeys(entrants, ())
-    spent = dict.fromkeys(entrants, 0.0)
-    share = budget * work.workers / len(entrants)
-    running = list(entrants)
+    prepared = {sampler: prepare(sampler, work.signals) for sampler in samplers}
+    results: dict[Settings, tuple[Measurement, ...]] = dict.fromkeys(samplers, ())
+    spent = dict.fromkeys(samplers, 0.0)
+    share = budget * work.workers / len(samplers)
+    memory = memory_for_runs(samplers, work.memory)
+
+    def can_continue(sampler: Settings, last_seconds: float) -> bool:
+        done = len(results[sampler])
+        if done == len(PARTICLE_COUNTS) or spent[sampler] + _GROWTH * last_seconds > share:
+            return False
+        following = replace(sampler, particles=PARTICLE_COUNTS[done])
+        return runs_cost(following, work.workers, work.memory).bytes <= memory
+
+    running = list(samplers)
     work.report(0.0)
     while running:
-        entrant = min(running, key=spent.__getitem__)
-        settings = replace(entrant, particles=int(_LADDER[len(laps[entrant])]))
-        estimate = run_estimate(settings, work, prepared[entrant])
-        set_up = prepared[entrant].seconds
+        sampler = min(running, key=spent.__getitem__)
+        settings = replace(sampler, particles=PARTICLE_COUNTS[len(results[sampler])])
+        estimate = run_estimate(settings, work, prepared[sampler])
+        set_up = prepared[sampler].seconds
         running_time = estimate.cpu_seconds - set_up
-        lap = Lap(estimate, set_up + running_time / settings.runs, _mse(estimate, truth))
-        laps[entrant] += (lap,)
-        spent[entrant] += running_time
-        if spent[entrant] + _STEP_UP * running_time > share or len(laps[entrant]) == len(_LADDER):
-            running.remove(entrant)
-            spent[entrant] = share
-        work.report(sum(spent.values()) / share / len(entrants))
-        yield Race(truth, dict(laps), reference.error or 0.0)
+        seconds = set_up + running_time / settings.runs
+        results[sampler] += (Measurement(estimate, seconds, _mse(estimate, truth)),)
+        spent[sampler] += running_time
+        if not can_continue(sampler, running_time):
+            running.remove(sampler)
+            spent[sampler] = share
+        work.report(sum(spent.values()) / share / len(samplers))
+        yield Race(truth, dict(results), reference.error or 0.0)
 
 
 def _mse(estimate: Estimate, truth: float) -> tuple[float, float, float] | None:
+    """Return one run's mean squared error and its 95% interval, unless it is 0 or infinite."""
     squares = (estimate.log2_z / estimate.settings.cells - truth) ** 2
     if estimate.exact or not np.isfinite(squares).all() or not squares.any():
         return None
@@ -100,22 +127,25 @@ def _mse(estimate: Estimate, truth: float) -> tuple[float, float, float] | None:
     return mean, float(low), float(high)
 
 
-def spaced(laps: Sequence[Lap]) -> list[Lap]:
-    """While set-up is most of the time, many laps take as long. This keeps the last of them."""
-    kept: list[Lap] = []
-    for lap in reversed(laps):
-        if not kept or lap.seconds * _APART <= kept[0].seconds:
-            kept.insert(0, lap)
+def spaced(measurements: Sequence[Measurement]) -> list[Measurement]:
+    """Return the measurements whose times differ clearly, keeping the largest N of any others.
+
+    While the set-up is most of the time, many values of N take about equally long.
+    """
+    kept: list[Measurement] = []
+    for each in reversed(measurements):
+        if not kept or each.seconds * _MIN_TIME_RATIO <= kept[0].seconds:
+            kept.insert(0, each)
     return kept
 
 
 def leads(result: Race) -> list[Lead]:
-    """The best entrant against each other one whose times overlap with its own."""
+    """Return the best sampler's lead over each other one whose times overlap with its own."""
     curves = {}
-    for entrant, laps in result.laps.items():
-        points = [(lap.seconds, lap.mse[0]) for lap in spaced(laps) if lap.mse]
+    for sampler, measured in result.measurements.items():
+        points = [(each.seconds, each.mse[0]) for each in spaced(measured) if each.mse]
         if points:
-            curves[entrant] = np.log(points).T
+            curves[sampler] = np.log(points).T
 
     def lead(first: Settings, second: Settings) -> Lead | None:
         end = min(curves[first][0, -1], curves[second][0, -1])
@@ -125,22 +155,23 @@ def leads(result: Race) -> list[Lead]:
         # Ten runs measure one point only roughly, so average over the last decade of time.
         times = np.linspace(start, end, 9)
         gap = np.mean(np.interp(times, *curves[second]) - np.interp(times, *curves[first]))
-        # The log of a mean of n squares has a variance of about 2 / n, and each lap is a new try.
-        tries = 1 + (end - start) / math.log(_STEP_UP)
-        noise = math.sqrt((2 / first.runs + 2 / second.runs) / tries)
+        # The log of a mean of n squares has a variance of about 2 / n, and each N is a new sample.
+        samples = 1 + (end - start) / math.log(_GROWTH)
+        noise = math.sqrt((2 / first.runs + 2 / second.runs) / samples)
         return Lead(first, second, math.exp(gap), math.exp(end), bool(gap > 2 * noise))
 
     tables = [
-        [found for other in curves if other != entrant and (found := lead(entrant, other))]
-        for entrant in curves
+        [found for other in curves if other != sampler and (found := lead(sampler, other))]
+        for sampler in curves
     ]
     best = max(tables, key=lambda table: sum(each.ratio >= 1 for each in table), default=[])
     return sorted((each for each in best if each.ratio >= 1), key=lambda each: each.ratio)
 
 
 def standings(result: Race) -> list[Lead]:
-    """The best entrant against the second, the second against the third, and so on."""
+    """Return the best sampler's lead over the second, the second's over the third, and so on."""
     if not (found := leads(result)):
         return []
-    others = {entrant: laps for entrant, laps in result.laps.items() if entrant != found[0].winner}
-    return [found[0], *standings(replace(result, laps=others))]
+    others = dict(result.measurements)
+    del others[found[0].winner]
+    return [found[0], *standings(replace(result, measurements=others))]

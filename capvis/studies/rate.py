@@ -26,9 +26,7 @@ from capvis.engine.signals import Signals
 from capvis.engine.simd.streams import Purpose, generator, stream
 from capvis.engine.simd.vector_math import LN2
 from capvis.engine.smc import ParticleSampler
-from capvis.running.forecast import predict_seconds
 from capvis.running.limits import check_limits, check_work, runs_at_once
-from capvis.running.rate_cost import output_cost
 from capvis.running.work import Work
 from capvis.settings import RateSettings, Settings
 from capvis.studies.estimate import Estimate, half_width, run_estimate
@@ -92,25 +90,14 @@ class Transmission(NamedTuple):
     posterior: Reals
 
 
-def rate_seconds(settings: RateSettings, workers: int, points: int = 1) -> float:
-    """Return the predicted wall time for `points` SNRs, which share their inputs and the count."""
-    sampling, outputs = settings.sampling, settings.outputs
-    cost = output_cost(sampling)
-    # Weighted cells take the general kernel, as any fugacity but 1 does.
-    alike = replace(sampling, method="adapted", fugacity=2.0, runs=outputs)
-    drawing = outputs * cost.drawing / min(workers, outputs)
-    point = predict_seconds(alike, workers) + outputs * cost.modelling
-    once = predict_seconds(_counting_settings(settings), workers)
-    return once + drawing * (1 if _keeps_inputs(settings) else points) + point * points
-
-
-def _counting_settings(settings: RateSettings) -> Settings:
+def counting_settings(settings: RateSettings) -> Settings:
     """Return the settings for counting the valid lattices, with no noise."""
     particles = max(settings.particles, _MIN_COUNTING_PARTICLES)
     return replace(settings.sampling, particles=particles)
 
 
-def _keeps_inputs(settings: RateSettings) -> bool:
+def keeps_inputs(settings: RateSettings) -> bool:
+    """Return whether the inputs are small enough to store for the next SNR."""
     return settings.sampling.cells * settings.outputs <= _KEPT_CELLS
 
 
@@ -124,7 +111,7 @@ def rate_curve(settings: RateSettings, snrs_db: Sequence[float], work: Work) -> 
     """Yield what `run_rate` gives at each SNR. All points use the same inputs and noise."""
     check_inputs(settings.constraint)
     sampling = settings.sampling
-    counting = _counting_settings(settings)
+    counting = counting_settings(settings)
     check_limits(counting)
     per_point = sampling.cells * sampling.particles * settings.outputs
     check_work(per_point, "cells (size) × particles (N) × outputs")
@@ -134,7 +121,7 @@ def rate_curve(settings: RateSettings, snrs_db: Sequence[float], work: Work) -> 
     def draw(number: int) -> NDArray[np.uint8]:
         return _input(settings, number, work.signals)
 
-    inputs = cache(draw) if _keeps_inputs(settings) else draw
+    inputs = cache(draw) if keeps_inputs(settings) else draw
     size = max(1, min(_CELLS_PER_BATCH // sampling.cells, -(-settings.outputs // work.workers)))
     numbers = range(settings.outputs)
     for snr_db in snrs_db:

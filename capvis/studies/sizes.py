@@ -1,9 +1,8 @@
-"""One sampler at many sizes, beside the true values and the infinite lattice's."""
+"""Estimates of the capacity at many sizes, with the true values and the infinite lattice's."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from capvis.running.forecast import predict_seconds
 from capvis.running.limits import work_in
 from capvis.running.work import Work
 from capvis.settings import CapacitySettings, Settings
@@ -13,36 +12,38 @@ from capvis.truth.reference import compute_reference
 
 SIZES = (4, 5, 6, 8, 10, 13, 16, 20, 28, 40, 60, 90, 128)
 _LIMIT_PARTICLES = 200
-# Once a true value is less sure than this, the next would take seconds, and likely fail.
-_SURE = 1e-12
+# After a true value with a larger error than this, the next would take seconds and likely fail.
+_MAX_TRUTH_ERROR = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
 class SizeCurve:
+    """The capacity of square lattices against their size, and its limit as the size grows."""
+
     limit: Capacity
-    # Each runs as far along SIZES as it is known.
+    # Each has a value for as many of SIZES as are known so far.
     estimates: tuple[Estimate, ...] = ()
     truths: tuple[float, ...] = ()
 
 
 def at_each_size(settings: Settings) -> list[Settings]:
+    """Return the settings for a square lattice of each of SIZES."""
     return [replace(settings, size=(side, side)) for side in SIZES]
 
 
 def _infinite(settings: Settings) -> CapacitySettings:
+    """Return the settings for estimating the infinite lattice's capacity."""
     return CapacitySettings(settings.constraint, settings.fugacity, _LIMIT_PARTICLES, settings.seed)
 
 
-def _all_runs(settings: Settings) -> list[Settings]:
+def all_estimates(settings: Settings) -> list[Settings]:
+    """Return the settings of every estimate that `size_curve` makes."""
     return at_each_size(settings) + all_rectangles(_infinite(settings))
 
 
-def size_curve_seconds(settings: Settings, workers: int) -> float:
-    return sum(predict_seconds(each, workers) for each in _all_runs(settings))
-
-
 def size_curve(settings: Settings, work: Work) -> Iterator[SizeCurve]:
-    work.total = sum(map(work_in, _all_runs(settings)))
+    """Yield the curve as it gains its estimates, then its limit, then its true values."""
+    work.total = sum(map(work_in, all_estimates(settings)))
     curve = SizeCurve(summarise(_infinite(settings)))
     for sized in at_each_size(settings):
         curve = replace(curve, estimates=(*curve.estimates, run_estimate(sized, work)))
@@ -56,5 +57,5 @@ def size_curve(settings: Settings, work: Work) -> Iterator[SizeCurve]:
             return
         curve = replace(curve, truths=(*curve.truths, reference.capacity))
         yield curve
-        if reference.error > _SURE:
+        if reference.error > _MAX_TRUTH_ERROR:
             return

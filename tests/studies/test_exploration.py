@@ -9,14 +9,14 @@ from capvis.settings import Settings
 from capvis.studies.exploration import explore
 
 
-def test_each_rung_is_the_apis_own_estimate():
+def test_the_estimate_at_each_n_is_the_apis_own():
     settings, work = Settings((9, 7), particles=1234, width=2, seed=3, method="twisted"), Work()
     *earlier, last = explore(settings, record_with, work)
-    assert [each.settings.particles for each in last.ladder] == [3, 12, 39, 120, 390, 1234]
-    for rung in last.ladder:
-        assert rung.capacity == capvis.estimate(**arguments(rung.settings)).capacity
-    # The lowest rung is shown long before the top one is done, and the player before that too.
-    assert [each.settings.particles for each in earlier[0].ladder] == [3]
+    assert [each.settings.particles for each in last.estimates] == [3, 12, 39, 120, 390, 1234]
+    for estimate in last.estimates:
+        assert estimate.capacity == capvis.estimate(**arguments(estimate.settings)).capacity
+    # The smallest N is shown long before the largest is done, and so is the player.
+    assert [each.settings.particles for each in earlier[0].estimates] == [3]
     assert next(each for each in earlier if each.recording).answer.settings.particles == 390
     assert last.log2_z.shape == (10, 4)
     assert work.fraction == 1

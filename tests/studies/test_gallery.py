@@ -60,8 +60,18 @@ def test_a_huge_run_is_pictured_by_a_smaller_one():
 def test_the_archive_opens_without_pickle(monkeypatch, complete):
     if not complete:
         monkeypatch.setattr(archive, "COMPLETE_UP_TO", 0)
-    file = np.load(io.BytesIO(archive.archive(CASES[1])))
+    file = np.load(io.BytesIO(archive.archive(CASES[1], Work())))
     trace = capvis.trace(**arguments(CASES[1]))
     assert json.loads(str(file["about"]))["settings"]["seed"] == 2
     np.testing.assert_array_equal(file["lattices"], trace.lattices(file["lines"][:, -1]))
     assert ("ancestors" in file) == complete == (len(file["lattices"]) == 4000)
+
+
+@pytest.mark.parametrize("settings", [*CASES, Settings((30, 9), particles=3, method="bootstrap")])
+def test_a_complete_archive_takes_one_run_and_agrees_with_the_sample(settings):
+    work = Work()
+    file = np.load(io.BytesIO(archive.archive(settings, work)))
+    assert work.signals.progress[0] <= settings.cells * settings.particles
+    sample = sample_gallery(settings, Work())
+    np.testing.assert_allclose(file["occupancy"], sample.occupancy, atol=1e-6)
+    np.testing.assert_array_equal(file["lines"][sample.lines[:, -1]], sample.lines)

@@ -5,11 +5,9 @@ from scipy.special import logsumexp, softmax
 import capvis
 from capvis.engine.noisy.posterior import look_ahead, posterior_model
 from capvis.engine.signals import new_signals
-from capvis.running.rate_cost import OutputCost
 from capvis.running.runs import run_batch
 from capvis.running.work import Work
 from capvis.settings import RateSettings, Settings
-from capvis.studies import rate
 from capvis.studies.rate import rate_curve, transmit, unconstrained_rate
 from tests.support import all_lattices, assert_mean
 
@@ -97,11 +95,3 @@ def test_the_part_that_dominates_the_error_sets_the_degrees_of_freedom(snr_db, s
     """Student's 97.5% points for the count's 10 runs, and for 100 outputs."""
     result = capvis.information_rate(8, snr_db, particles=100, seed=1)
     assert (result.interval[1] - result.rate) / result.stderr == pytest.approx(student, abs=1e-3)
-
-
-def test_the_predicted_time_holds_the_count_once(monkeypatch):
-    """On a made-up machine, where a particle of any run takes a second."""
-    monkeypatch.setattr(rate, "predict_seconds", lambda run, workers: run.particles * run.runs)
-    monkeypatch.setattr(rate, "output_cost", lambda settings: OutputCost(0, 0))
-    settings = RateSettings((160, 160), 0, outputs=2, particles=10)
-    assert [rate.rate_seconds(settings, 1, points) for points in (1, 9)] == [10_020, 10_180]

@@ -5,24 +5,57 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+from capvis.constraints import constraint_for
 from capvis.engine.noisy.uniform_lattices import check_inputs
-from capvis.output.archive import archive
+from capvis.output.archive import archive, is_complete
 from capvis.player.close_up import record_close_up
 from capvis.player.recording import record_with
-from capvis.running.forecast import forecast, predict_seconds
-from capvis.running.tasks import Cost, Task
+from capvis.running.costs import cost_of
+from capvis.running.forecast import (
+    averaging_cost,
+    close_up_cost,
+    compression_cost,
+    forecast,
+    lattices_cost,
+    outputs_cost,
+    pilot_cost,
+    recording_cost,
+    rising_particles_cost,
+    runs_cost,
+    trace_cost,
+    transmission_cost,
+    with_set_up,
+)
+from capvis.running.limits import check_limits
+from capvis.running.tasks import Cost, Task, in_sequence
 from capvis.running.work import Work
 from capvis.settings import CapacitySettings, Lattice, RateSettings, Settings
-from capvis.studies.capacity import Capacity, all_rectangles, capacity_seconds, refine_capacity
+from capvis.studies.capacity import Capacity, all_rectangles, refine_capacity
 from capvis.studies.estimate import Estimate, run_estimate
-from capvis.studies.exploration import Exploration, exploration_seconds, explore
-from capvis.studies.gallery import Gallery, gallery_settings, sample_gallery
+from capvis.studies.exploration import Exploration, at_each_particle_count, explore
+from capvis.studies.gallery import PICKED, Gallery, gallery_settings, sample_gallery
 from capvis.studies.pilot import Profile, survey
-from capvis.studies.race import Race, race, race_seconds
-from capvis.studies.rate import Rate, Transmission, rate_curve, rate_seconds, run_rate, transmit
-from capvis.studies.sizes import SizeCurve, at_each_size, size_curve, size_curve_seconds
-from capvis.studies.specimen import Specimen, find_specimen
+from capvis.studies.race import PARTICLE_COUNTS, Race, memory_for_runs, race
+from capvis.studies.rate import (
+    Rate,
+    Transmission,
+    counting_settings,
+    keeps_inputs,
+    rate_curve,
+    run_rate,
+    transmit,
+)
+from capvis.studies.sizes import SizeCurve, all_estimates, at_each_size, size_curve
+from capvis.studies.specimen import Specimen, attempts, find_specimen
+from capvis.truth.cost import true_values_cost
 from capvis.truth.reference import TrueValues, true_values
+
+# A process holds more than its live arrays: threads have stacks, and freed memory is kept.
+_BASE_BYTES = 10 * 10**6
+_ALLOCATOR_SHARE = 0.1
+_SLOW_TRUTH_SECONDS = 0.5
+# The slowest lesson takes this long on one core, and none needs this much memory.
+_LESSON_COST = Cost(1.0, 40 * 10**6)
 
 
 @dataclass(frozen=True)
@@ -32,8 +65,7 @@ class TruthTask(Task):
     lattice: Lattice
 
     def cost(self, workers: int, memory: int) -> Cost:
-        usual = self.lattice == Lattice(self.lattice.size)
-        return Cost(0.0 if usual else min(2.0, self.lattice.cells * 5e-4), 0)
+        return _job(Cost(*true_values_cost(self.lattice)))
 
     def run(self, work: Work) -> TrueValues:
         return true_values(self.lattice)
@@ -46,8 +78,7 @@ class EstimateTask(Task):
     settings: Settings
 
     def cost(self, workers: int, memory: int) -> Cost:
-        job = forecast(self.settings, workers, memory)
-        return Cost(job.seconds, job.bytes)
+        return _job(forecast(self.settings, workers, memory))
 
     def run(self, work: Work) -> Estimate:
         return run_estimate(self.settings, work)
@@ -60,8 +91,12 @@ class ExploreTask(Task):
     settings: Settings
 
     def cost(self, workers: int, memory: int) -> Cost:
-        job = forecast(self.settings, workers, memory)
-        return Cost(exploration_seconds(self.settings, job), job.bytes)
+        settings = self.settings
+        check_limits(settings)
+        runs = (runs_cost(each, workers, memory) for each in at_each_particle_count(settings))
+        # Every run's log2 Z by step is in its batch, in the whole table and in two snapshots.
+        curves = 40 * settings.runs * settings.steps
+        return _job(with_set_up(settings, *runs, recording_cost(settings)).holding(curves))
 
     def run(self, work: Work) -> Iterator[Exploration]:
         return explore(self.settings, partial(record_with, with_truth=False), work)
@@ -74,7 +109,7 @@ class GalleryTask(Task):
     settings: Settings
 
     def cost(self, workers: int, memory: int) -> Cost:
-        return Cost(5 * predict_seconds(gallery_settings(self.settings), 1), 0)
+        return _job(_sampled_lattices_cost(gallery_settings(self.settings)))
 
     def run(self, work: Work) -> Gallery:
         return sample_gallery(self.settings, work)
@@ -87,7 +122,15 @@ class ArchiveTask(Task):
     settings: Settings
 
     def cost(self, workers: int, memory: int) -> Cost:
-        return GalleryTask(self.settings).cost(workers, memory)
+        settings = gallery_settings(self.settings)
+        if is_complete(settings):
+            count = settings.particles
+            run = with_set_up(settings, trace_cost(settings).plus(*lattices_cost(settings, count)))
+        else:
+            count, run = min(PICKED, settings.particles), _sampled_lattices_cost(settings)
+        # Each particle has its cells, its weight, and for each step a parent and an ancestor.
+        size = count * (settings.cells + 8 + 8 * settings.steps) + 4 * settings.cells
+        return _job(run, compression_cost(size).holding(size))
 
     def run(self, work: Work) -> bytes:
         return archive(self.settings, work)
@@ -100,7 +143,7 @@ class CloseUpTask(Task):
     settings: Settings
 
     def cost(self, workers: int, memory: int) -> Cost:
-        return Cost(0.1, 0)
+        return _job(with_set_up(self.settings, close_up_cost(self.settings)))
 
     def run(self, work: Work) -> str:
         return record_close_up(self.settings, work, with_truth=False)
@@ -115,7 +158,11 @@ class SpecimenTask(Task):
     seeds: tuple[int, ...]
 
     def cost(self, workers: int, memory: int) -> Cost:
-        return Cost(0.2, 0)
+        runs = attempts(self.constraint, self.fugacity)
+        # If only 1s are forbidden, a particle can always continue, so the first run succeeds.
+        if constraint_for(self.constraint).forbids_only_ones:
+            runs = runs[:1]
+        return _job(*map(trace_cost, runs))
 
     def run(self, work: Work) -> Specimen:
         return find_specimen(self.constraint, self.fugacity, self.seeds, work)
@@ -128,8 +175,7 @@ class CapacityTask(Task):
     settings: CapacitySettings
 
     def cost(self, workers: int, memory: int) -> Cost:
-        largest = forecast(all_rectangles(self.settings)[-1], workers, memory)
-        return Cost(capacity_seconds(self.settings, workers), largest.bytes)
+        return _job(*(forecast(each, workers, memory) for each in all_rectangles(self.settings)))
 
     def run(self, work: Work) -> Iterator[Capacity]:
         return refine_capacity(self.settings, work)
@@ -143,7 +189,15 @@ class RaceTask(Task):
     budget: float
 
     def cost(self, workers: int, memory: int) -> Cost:
-        return Cost(race_seconds(self.entrants, self.budget, workers), 0)
+        samplers, costs = self.entrants, [cost_of(each) for each in self.entrants]
+        share, for_runs = self.budget * workers / len(samplers), memory_for_runs(samplers, memory)
+        set_ups = (Cost(each.set_up_seconds(), each.set_up_bytes()) for each in costs)
+        runs = (
+            rising_particles_cost(each, PARTICLE_COUNTS, share, workers, for_runs)
+            for each in samplers
+        )
+        models = sum(each.model_bytes() for each in costs)
+        return _job(in_sequence([*set_ups, *runs]).holding(models))
 
     def run(self, work: Work) -> Iterator[Race]:
         return race(self.entrants, self.budget, work)
@@ -156,8 +210,14 @@ class SizeCurveTask(Task):
     settings: Settings
 
     def cost(self, workers: int, memory: int) -> Cost:
-        largest = forecast(at_each_size(self.settings)[-1], workers, memory)
-        return Cost(size_curve_seconds(self.settings, workers), largest.bytes)
+        runs = [forecast(each, workers, memory) for each in all_estimates(self.settings)]
+        truths = []
+        for sized in at_each_size(self.settings):
+            truths.append(Cost(*true_values_cost(sized.lattice)))
+            # A slow true value is usually inexact too, and the curve ends at the first such one.
+            if truths[-1].seconds > _SLOW_TRUTH_SECONDS:
+                break
+        return _job(*runs, *truths)
 
     def run(self, work: Work) -> Iterator[SizeCurve]:
         return size_curve(self.settings, work)
@@ -172,7 +232,7 @@ class PilotTask(Task):
     seed: int
 
     def cost(self, workers: int, memory: int) -> Cost:
-        return Cost(2.0, 0)
+        return _job(pilot_cost(self.lattice, self.methods, workers, memory))
 
     def run(self, work: Work) -> list[Profile]:
         return survey(self.lattice, self.methods, self.seed, work)
@@ -186,7 +246,7 @@ class TransmissionTask(Task):
 
     def cost(self, workers: int, memory: int) -> Cost:
         check_inputs(self.settings.constraint)
-        return Cost(0.5, 0)
+        return _job(transmission_cost(self.settings.sampling))
 
     def run(self, work: Work) -> Transmission:
         return transmit(self.settings, work.signals)
@@ -199,8 +259,7 @@ class RateTask(Task):
     settings: RateSettings
 
     def cost(self, workers: int, memory: int) -> Cost:
-        job = forecast(self.settings.sampling, workers, memory)
-        return Cost(rate_seconds(self.settings, workers), job.bytes)
+        return _job(_rate_cost(self.settings, 1, workers, memory))
 
     def run(self, work: Work) -> Rate:
         return run_rate(self.settings, work)
@@ -218,8 +277,7 @@ class RateCurveTask(Task):
         object.__setattr__(self, "settings", replace(self.settings, snr_db=0))
 
     def cost(self, workers: int, memory: int) -> Cost:
-        job = forecast(self.settings.sampling, workers, memory)
-        return Cost(rate_seconds(self.settings, workers, len(self.snrs_db)), job.bytes)
+        return _job(_rate_cost(self.settings, len(self.snrs_db), workers, memory))
 
     def run(self, work: Work) -> Iterator[tuple[Rate, ...]]:
         found: tuple[Rate, ...] = ()
@@ -236,7 +294,28 @@ class LessonTask(Task):
     arguments: tuple[Hashable, ...]
 
     def cost(self, workers: int, memory: int) -> Cost:
-        return Cost(0.5, 0)
+        return _LESSON_COST
 
     def run(self, work: Work) -> Any:
         return self.function(*self.arguments, work)
+
+
+def _job(*phases: Cost) -> Cost:
+    """Return the cost of a whole job with these phases, as the operating system would see it."""
+    total = in_sequence(phases)
+    return total.holding(_BASE_BYTES + int(_ALLOCATOR_SHARE * total.bytes))
+
+
+def _sampled_lattices_cost(settings: Settings) -> Cost:
+    """Predict `sample_gallery`, for settings whose genealogy fits in memory."""
+    lattices = lattices_cost(settings, min(PICKED, settings.particles))
+    return with_set_up(settings, averaging_cost(settings).plus(*lattices))
+
+
+def _rate_cost(settings: RateSettings, points: int, workers: int, memory: int) -> Cost:
+    """Predict the information rate at `points` ratios, which share one count without noise."""
+    count = forecast(counting_settings(settings), workers, memory)
+    sampling, kept = replace(settings.sampling, runs=settings.outputs), keeps_inputs(settings)
+    point = outputs_cost(sampling, workers, memory, inputs_drawn=1 / points if kept else 1)
+    inputs = settings.outputs * (sampling.cells + 300) if kept else 0
+    return in_sequence([count, *[point.holding(inputs)] * points])

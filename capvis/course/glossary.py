@@ -77,4 +77,14 @@ GLOSSARY = {
     "ancestor sampling": "An addition to particle Gibbs that lets the early columns change more "
     "often. At each step, the particle that is held to the current lattice draws a new parent "
     "from the particles that its next column fits.",
+    "particle filter": "Sequential Monte Carlo applied to a state that changes over time, such as "
+    "a target's position. Each particle is a guess at its path, weighted by the measurements.",
+    "Kalman filter": "A formula for the exact distribution of a hidden state, given noisy "
+    "measurements of it. It applies only when the model is linear and its noise is Gaussian.",
+    "likelihood": "The probability, or probability density, that a model gives to the "
+    "measurements that were made. A particle filter estimates it without bias.",
+    "adaptive resampling": "Resampling only at the steps where the effective sample size is under "
+    "a threshold, often half the number of particles. At other steps the weights carry over.",
+    "state-space model": "A model of a hidden state that changes at random from one time to the "
+    "next, and of noisy measurements that each depend only on the current state.",
 }

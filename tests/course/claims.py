@@ -528,6 +528,72 @@ PARTICLE_GIBBS = (
         lambda s: abs(s.drawn("without ancestor sampling", "rate")[-1] - 100 + 100 / s.value) < 17,
     ),
 )
+# The Kalman filter's settled variance P solves P = (P + Q) R / (P + Q + R), with Q = 1 and R = 9.
+KALMAN_VARIANCE = (math.sqrt(1 + 4 * 9) - 1) / 2
+# Its errors are an AR(1) sequence with this coefficient, so fewer of them are independent.
+KALMAN_MEMORY = 1 - KALMAN_VARIANCE / 9
+KALMAN_INFLATION = (1 + KALMAN_MEMORY**2) / (1 - KALMAN_MEMORY**2)
+TRACKING = (
+    Claim(
+        "The sensor's error is its standard deviation",
+        lambda s, sensor_error, long_track: (
+            abs(sensor_error - 3) < 4.5 * 3 / math.sqrt(2 * long_track) + 0.05
+        ),
+    ),
+    Claim(
+        "The filter's error levels off at the Kalman filter's, below the sensor's",
+        lambda s, most_particles, filter_error, long_track: (
+            s.answer == 1
+            and most_particles == s.drawn("filter", "particles")[-1]
+            and near(s.drawn("filter", "error")[-1], s.drawn("best possible", "error")[0])
+            and near(
+                filter_error,
+                math.sqrt(KALMAN_VARIANCE),
+                4.5 * math.sqrt(KALMAN_INFLATION / (2 * long_track)) + 0.035,
+            )
+        ),
+    ),
+    Claim(
+        "The lesson referred to is that of the bootstrap sampler",
+        lambda s, bootstrap_lesson: CLAIMS[f"{bootstrap_lesson:g}"] is PROPOSALS,
+    ),
+    Claim(
+        "The charted Kalman filter settles at the exact standard deviation",
+        lambda s: near(s.drawn("Kalman filter", "sd")[-1], math.sqrt(KALMAN_VARIANCE), 1e-6),
+    ),
+    Claim(
+        "The particles' mean is nearer to the Kalman filter's than the target is",
+        lambda s, particles, gap: (
+            particles == s.value
+            and abs(gap - rms(s.drawn("particles", "mean") - s.drawn("Kalman filter", "mean")))
+            < 0.0051
+            and gap < math.sqrt(KALMAN_VARIANCE)
+        ),
+    ),
+    Claim(
+        "The likelihood estimate is unbiased",
+        lambda s, mean_ratio, stderr: (
+            abs(mean_ratio - s.drawn("runs", "ratio").mean()) < 0.0051
+            and abs(mean_ratio - 1) < 4.5 * stderr
+        ),
+    ),
+    Claim(
+        # With equal weights about 2N / 40 founders would be left, and uneven ones leave fewer.
+        "Few founders are left",
+        lambda s, founders: founders == s.drawn(f"N = {s.value}", "ancestors")[0] <= s.value / 5,
+    ),
+    Claim(
+        "Adaptive resampling resamples at the charted dips, and under half the time",
+        lambda s, resamplings, steps: (
+            steps == len(s.drawn("ESS", "time")) - 1
+            and resamplings == np.sum(s.drawn("ESS", "ess_percent")[:-1] < 50) < steps / 2
+        ),
+    ),
+    Claim(
+        "Adaptive resampling keeps more founders",
+        lambda s: s.drawn("when ESS < N / 2", "founders") > s.drawn("at every step", "founders"),
+    ),
+)
 CLAIMS = {
     "1": COUNTING,
     "2": MORE_PARTICLES,
@@ -540,4 +606,5 @@ CLAIMS = {
     "8": TWISTING,
     "9": PHASE_TRANSITION,
     "10": PARTICLE_GIBBS,
+    "11": TRACKING,
 }

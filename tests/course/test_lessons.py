@@ -70,7 +70,7 @@ def test_a_term_is_defined_where_it_is_first_used():
 
 def test_the_place_of_the_answer_gives_nothing_away():
     places = Counter(lesson.choices.index(lesson.answer) for lesson in COURSE.values())
-    assert len(places) == 4 and max(places.values()) <= 4
+    assert len(places) == 4 and max(places.values()) < len(COURSE) / 2
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from capvis.course.lessons import (
     proposals,
     resampling,
     strips,
+    tracking,
     twisting,
 )
 
@@ -39,4 +40,5 @@ COURSE = {
     "8": twisting.LESSON,
     "9": phase_transition.LESSON,
     "10": particle_gibbs.LESSON,
+    "11": tracking.LESSON,
 }

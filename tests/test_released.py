@@ -141,6 +141,8 @@ LINKS = [
     ("lessons", "lesson=8&M=60"),
     ("lessons", "lesson=9&fugacity=3.8"),
     ("lessons", "lesson=10&N=5&present=1"),
+    ("lessons", "lesson=5&slide=2"),
+    ("lessons", "lesson=finale"),
     ("channel", "constraint=forbid:101,1/0/1&N=20&seed=3"),
     ("compare", "view=race&M=4&runs=2&seed=3&budget=0.2&methods=adapted,tree&widths=1,2"),
     ("compare", "view=estimates&M=4&budget=0.2&methods=adapted&resamplings=residual"),

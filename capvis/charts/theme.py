@@ -2,17 +2,14 @@
 
 from typing import Any, NamedTuple
 
-import altair as alt
-
 from capvis.charts.style import FONT_SIZE, TRUTH
 
 
 class Sizes(NamedTuple):
     """The sizes of a chart's text and marks, in pixels."""
 
-    # A font size is a number or a Vega expression.
-    label_font: int | str
-    title_font: int | str
+    label_font: int
+    title_font: int
     y_label_padding: int
     line_width: float
     dot_area: int
@@ -20,13 +17,11 @@ class Sizes(NamedTuple):
     dash_scale: int
 
 
-# This font grows with the window, like the text of a presented page, to be read across a room.
-_SLIDE_FONT = "max(14, min(windowSize()[1] / 40, windowSize()[0] / 69))"
-
 PAGE = Sizes(FONT_SIZE - 1, FONT_SIZE, y_label_padding=6, line_width=2.2, dot_area=45, dash_scale=1)
-SLIDE = Sizes(
-    _SLIDE_FONT, _SLIDE_FONT, y_label_padding=10, line_width=3.5, dot_area=150, dash_scale=2
-)
+# A slide's chart is drawn 560 pixels wide, and is then scaled to fit a phone or a projector.
+SLIDE = Sizes(20, 20, y_label_padding=8, line_width=3.5, dot_area=150, dash_scale=2)
+
+_GRID = "rgba(134,139,148,0.3)"
 
 
 def themed_spec(chart: Any, sizes: Sizes, **properties: Any) -> dict[str, Any]:
@@ -34,15 +29,14 @@ def themed_spec(chart: Any, sizes: Sizes, **properties: Any) -> dict[str, Any]:
 
     `properties` are top-level properties of the spec, such as `title` and `height`.
     """
-    label_font, title_font = (
-        alt.ExprRef(font) if isinstance(font, str) else font
-        for font in (sizes.label_font, sizes.title_font)
-    )
+    # A slide's chart becomes inline SVG, which can take the colour of the text around it.
+    on_slide = sizes is SLIDE
+    colour = "currentColor" if on_slide else TRUTH
     text = {
-        "labelFontSize": label_font,
-        "titleFontSize": title_font,
-        "labelColor": TRUTH,
-        "titleColor": TRUTH,
+        "labelFontSize": sizes.label_font,
+        "titleFontSize": sizes.title_font,
+        "labelColor": colour,
+        "titleColor": colour,
     }
     spec = (
         chart.properties(**properties)
@@ -50,7 +44,12 @@ def themed_spec(chart: Any, sizes: Sizes, **properties: Any) -> dict[str, Any]:
         .configure_axisY(labelPadding=sizes.y_label_padding)
         .configure_legend(**text, padding=0, offset=6)
         .configure_title(fontSize=FONT_SIZE + 2, offset=12)
-        .configure_text(fontSize=label_font)
+        .configure_text(fontSize=sizes.label_font)
         .to_dict(validate=False)
     )
+    if on_slide:
+        config = spec["config"]
+        config["axis"] |= {"gridColor": _GRID, "titleFontWeight": "normal"}
+        config["text"]["color"] = colour
+        config |= {"background": None, "view": {"stroke": None}}
     return {key: value for key, value in spec.items() if key not in ("data", "datasets")}

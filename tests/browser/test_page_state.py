@@ -86,7 +86,7 @@ def test_a_clicker_keeps_the_embed_options(visit):
     page = visit("/step?M=2&step=99&present=1&embed=true")
     expect(page.locator("figure .status")).to_have_text("Column 2 of 2: update")
     page.keyboard.press("PageDown")
-    expect(page).to_have_url(re.compile("lesson=2.*embed=true"))
+    expect(page).to_have_url(re.compile("embed=true.*lesson=2"))
 
 
 def test_a_copy_button_works_on_plain_http_from_another_machine(visit, server):

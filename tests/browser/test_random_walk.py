@@ -66,7 +66,7 @@ class Walk:
         values, errors = read_link(controls, link, {})
         assert link and not errors
         # The player's place is checked by what it shows, since its number depends on M and W.
-        return path, {name: values[name] for name in values.keys() - {"step", "particle"}}
+        return path, {name: values[name] for name in values.keys() - {"step", "particle", "slide"}}
 
     def await_new_entry(self):
         wanted = self.first + self.position + 1

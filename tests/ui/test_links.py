@@ -6,7 +6,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from capvis.course.lessons import LESSONS
+from capvis.course.lessons import COURSE
 from capvis.parsing import Real, Several, Size, Whole
 from capvis.ui.links import read_link, write_link
 from capvis.ui.pages import channel, compare, explore, lessons, noisy, plan, step
@@ -15,8 +15,8 @@ from capvis.ui.widgets.presenting import PRESENT
 
 PAGES = {page.__name__: page.CONTROLS for page in (channel, compare, noisy, plan, step)}
 PAGES["explore"] = (*explore.CONTROLS, PRESENT)
-for number in range(1, len(LESSONS) + 1):
-    PAGES[f"lesson {number}"] = (*lessons.CONTROLS, *lessons.lesson_controls({"lesson": number}))
+for part in COURSE:
+    PAGES[f"lesson {part}"] = (*lessons.CONTROLS, *lessons.lesson_controls({"lesson": part}))
 
 
 @st.composite

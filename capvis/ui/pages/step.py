@@ -5,8 +5,9 @@ import streamlit as st
 from capvis.constraints import constraint_for
 from capvis.methods import METHODS, SMC_METHODS
 from capvis.parsing import Choice, Size, Whole
-from capvis.player.close_up import LARGEST_SIDE, MOST_PARTICLES, WIDEST
+from capvis.player.close_up import LARGEST_SIDE, MOST_PARTICLES, OPENING_SEED, WIDEST
 from capvis.settings import Settings
+from capvis.ui.course_links import LAST_STEP, around_step_through
 from capvis.ui.jobs.progress import alongside, follow
 from capvis.ui.jobs.tasks import (
     CloseUpTask,
@@ -16,6 +17,7 @@ from capvis.ui.navigation import show_page_link
 from capvis.ui.widgets import controls, layout
 from capvis.ui.widgets.controls import Control
 from capvis.ui.widgets.form import Form
+from capvis.ui.widgets.hidden_links import show_hidden_links
 from capvis.ui.widgets.player import show_close_up
 from capvis.ui.widgets.presenting import PRESENT
 
@@ -45,13 +47,13 @@ CONTROLS = (
     Control(
         "particle", "particle", "", 1, Whole("particle", 1, MOST_PARTICLES), "player", shared=False
     ),
-    Control("step", "step", "", 0, Whole("step", 0, 1000), "player", shared=False),
+    Control("step", "step", "", 0, Whole("step", 0, LAST_STEP), "player", shared=False),
 )
 
 
 def show() -> None:
     """Draw the page."""
-    form = Form("step", CONTROLS)
+    form = Form("step", CONTROLS, {"seed": OPENING_SEED})
     side, main = layout.panes(
         "One run, step by step",
         f"Here, {constraint_for(form['constraint']).rule}; coloured cells are 1s. Every draw below "
@@ -68,7 +70,9 @@ def show() -> None:
         with alongside("truth", TruthTask(settings.lattice)) as truth:
             if recording := follow("step", CloseUpTask(settings), status):
                 with screen:
-                    onward = "lessons?lesson=2&present=1" if form["present"] else None
-                    show_close_up(form, recording, truth, onward)
-                    if not form["present"]:
-                        show_page_link("Go on to lesson 2", "lessons", {"lesson": "2"})
+                    show_close_up(form, recording, truth)
+                    links = around_step_through(form["seed"], form["present"])
+                    if form["present"]:
+                        show_hidden_links(links)
+                    else:
+                        show_page_link("Go on to lesson 2", *links["forward"])

@@ -11,43 +11,39 @@ from capvis.ui.state import note_interaction, page_state
 from capvis.ui.widgets.form import Form
 
 _ENTRY = """export default (c) => {
-  play(c.parentElement, { ...c.data, onMove: (place) => c.setTriggerValue("place", place) });
+  const onMove = (place) => c.setTriggerValue("place", place);
+  const link = (direction) => `.st-key-link-${direction > 0 ? "forward" : "back"} a`;
+  const leave = (direction) => document.querySelector(link(direction))?.click();
+  // The player writes its place to the address bar after 200 ms, which must come first.
+  const onEdge = (direction) => setTimeout(leave, 220, direction);
+  play(c.parentElement, { ...c.data, onMove, onEdge: c.data.leaves ? onEdge : undefined });
 };"""
 
 
-def show_player(
-    key: str,
-    *recordings: Recording,
-    truth: Secondary | None = None,
-    autoplay: bool = True,
-    keys: bool = True,
-    height: int = 340,
-) -> None:
-    """Show recordings side by side, on one clock.
+def show_player(key: str, recording: Recording, truth: Secondary, autoplay: bool) -> None:
+    """Show a recording. `truth` is a TruthTask's result, which supplies the true counts.
 
-    `truth` is a TruthTask's result, for recordings that lack the true counts. Without `autoplay`
-    the finished run is shown. With `keys`, the arrow and page keys work from anywhere on the page.
-    `height` is that of the pictures, in pixels.
+    Without `autoplay` the finished run is shown.
     """
     options = {
-        "recordings": [recording.text for recording in recordings],
+        "recordings": [recording.text],
         "truth": _true_counts(truth),
         "autoplay": autoplay,
-        "keys": keys,
-        "height": height,
+        "keys": True,
     }
     _component("overview")(key=key, data=options)
 
 
-def show_close_up(form: Form, recording: str, truth: Secondary, onward: str | None) -> None:
+def show_close_up(form: Form, recording: str, truth: Secondary) -> None:
     """Show a run phase by phase, keeping the form's `step` and `particle` on what is shown.
 
-    A clicker that goes past the last phase opens the link `onward`.
+    In Present mode, a clicker that goes past an end follows the hidden link "back" or "forward".
     """
 
     def on_move() -> None:
         note_interaction()
-        if place := st.session_state["close-up"].get("place"):
+        # The report may arrive after the visitor has left the page.
+        if place := st.session_state.get("close-up", {}).get("place"):
             form.set(step=place["step"], particle=place["particle"])
 
     options = {
@@ -60,7 +56,7 @@ def show_close_up(form: Form, recording: str, truth: Secondary, onward: str | No
             "particle": form["particle"],
             "navigation": page_state().navigations,
         },
-        "onward": onward,
+        "leaves": form["present"],
     }
     _component("close-up")(key="close-up", data=options, on_place_change=on_move)
 

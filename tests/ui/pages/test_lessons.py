@@ -1,41 +1,51 @@
+import json
+
 import pytest
 
-from capvis.course.glossary import GLOSSARY
-from capvis.course.lessons import LESSONS
-from tests.ui.visiting import checked, html, visit
+from capvis.course.lessons import COURSE
+from capvis.course.viewer.outline import PARTS, Target
+from capvis.ui.course_links import around_step_through, course_link
+from capvis.ui.links import read_link
+from capvis.ui.pages import lessons, step
+from tests.ui.visiting import html, visit
 
 
-def press(app, label):
-    return checked(next(button for button in app.button if button.label == label).click().run())
+def viewer_data(app):
+    components = (element.proto for element in app.get("bidi_component"))
+    return json.loads(next(each for each in components if "viewer" in each.component_name).json)
 
 
 @pytest.mark.parametrize(
-    ("link", "shown"), [("lesson=11", "from 1 to 10"), ("lesson=2&N=7", "one of 25, 100, 400")]
+    ("link", "shown"),
+    [
+        ("lesson=99", "lesson must be one of"),
+        ("lesson=2&N=7", "one of 25, 100, 400"),
+        ("slide=-1", "from 0 to 99"),
+    ],
 )
 def test_a_bad_link_says_what_it_may_be(link, shown):
     assert shown in html(visit("lessons", link))
 
 
-@pytest.mark.parametrize(
-    ("choice", "verdict"),
-    [("One, or very few", "You were right"), ("Nearly all", "You said “Nearly all”. Answer: One")],
-)
-def test_a_student_must_predict_before_seeing_the_answer(choice, verdict):
-    app = visit("lessons", "lesson=5")
-    assert app.button(key="lesson-forward").disabled and "Answer" not in html(app)
-    app.radio[0].set_value(choice).run()
-    assert verdict in html(press(app, "Submit"))
-    assert press(app, "Back").radio[0].value == choice
+def test_a_link_opens_its_lesson_value_and_slide():
+    data = viewer_data(visit("lessons", "lesson=05&N=50&slide=2"))
+    assert f"5. {COURSE['5'].title}" in data["html"] and 'aria-current="true">50<' in data["html"]
+    assert data["start"]["slide"] == 2 and not data["presenting"]
 
 
-def test_a_teacher_reveals_without_voting_and_walks_on():
-    app = press(visit("lessons", "lesson=5&N=50&present=1"), "Reveal")
-    assert "Answer: One, or very few" in html(app)
-    assert any("The 50 final particles" in each.value for each in app.markdown)
-    press(press(press(app, "Next"), "Next"), "Next lesson")
-    assert app.title[0].value == f"6. {LESSONS[5].title}" and app.radio[0].value is None
+@pytest.mark.parametrize("part", PARTS)
+def test_every_link_that_the_viewer_shows_is_accepted(part):
+    path, link = course_link(Target(part, seed=5, option=0, at_end=True), presenting=True)
+    controls = step.CONTROLS
+    if path == "lessons":
+        controls = (*lessons.CONTROLS, *lessons.lesson_controls({"lesson": part}))
+    values, errors = read_link(controls, link, {})
+    assert not errors and values["seed"] == 5 and values["present"]
+    assert path == "step" or values[COURSE[part].varies] == COURSE[part].values[0]
 
 
-def test_the_glossary_is_one_click_away():
-    page = html(press(visit("lessons"), "Glossary"))
-    assert all(f"<dt>{term}</dt>" in page for term in GLOSSARY)
+@pytest.mark.parametrize("seed", [1, 5])
+def test_the_seed_survives_a_visit_to_step_through(seed):
+    _, link = course_link(Target("step", seed), presenting=False)
+    _, onward = around_step_through(int(link["seed"]), presenting=False)["forward"]
+    assert onward == {"lesson": "2", "seed": str(seed)}

@@ -1,0 +1,89 @@
+"""Runs a lesson's experiment, and renders its question and slides as the viewer's HTML."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from string import ascii_uppercase
+from typing import Any
+
+import numpy as np
+from markupsafe import Markup
+
+from capvis.charts.drawing import Drawing
+from capvis.course.lesson import Lesson, Picture
+from capvis.course.lessons import COURSE
+from capvis.course.viewer import outline
+from capvis.course.viewer.chart_svg import chart_svg
+from capvis.course.viewer.markdown import markdown
+from capvis.course.viewer.outline import Target
+from capvis.engine.textbook import smc
+from capvis.player.recording import Recording
+from capvis.running.work import Work
+from capvis.settings import SETTINGS, Settings
+from capvis.text.html import macros, render
+
+_PARTS = macros("course/viewer/templates/parts.html")
+_VIEW_BOX = re.compile(r'viewBox="0 0 ([\d.]+) ([\d.]+)"')
+
+
+@dataclass(frozen=True)
+class Host:
+    """What differs between the pages that show the viewer: the app and the exported site."""
+
+    # Returns the address of a link's target.
+    address: Callable[[Target], str]
+    # The seeds that the exported site holds. The app lists none, because it accepts any seed.
+    seeds: Sequence[int] = ()
+
+
+@dataclass(frozen=True)
+class RenderedLesson:
+    """One lesson, for one value of its control and one seed."""
+
+    html: str
+    # The settings with which the student can continue on the Explore page.
+    settings: Settings
+
+
+def render_lesson(part: str, value: Any, seed: int, host: Host, work: Work) -> RenderedLesson:
+    """Run and render the lesson `COURSE[part]`, with its control set to `value`."""
+    lesson = COURSE[part]
+    result = lesson.experiment(value, seed, work)
+    html = render(
+        "course/viewer/templates/lesson.html",
+        host=host,
+        here=Target(part, seed, list(lesson.values).index(value)),
+        outline=outline,
+        lesson=lesson,
+        control_label=SETTINGS[lesson.varies].label,
+        letters=ascii_uppercase,
+        opening=_opening_picture(lesson, value, seed, work),
+        slides=result.slides,
+        markdown=markdown,
+        picture=_picture,
+        player=render_player,
+    )
+    return RenderedLesson(str(html), result.settings)
+
+
+def render_player(recordings: Sequence[Recording]) -> Markup:
+    """Return the element in which the viewer plays these recordings side by side."""
+    return _PARTS.player([recording.text for recording in recordings])
+
+
+def _opening_picture(lesson: Lesson, value: Any, seed: int, work: Work) -> Markup:
+    """Return the question's picture, or else a random valid lattice for the student to edit."""
+    if lesson.opening_picture:
+        return _picture(lesson.opening_picture(seed, work))
+    rows, columns = value
+    return _PARTS.board(smc(rows, columns, 1, np.random.default_rng(seed))[1][0].tolist())
+
+
+def _picture(picture: Picture) -> Markup:
+    """Return a chart or a drawing as a figure with its title, legend and caption."""
+    if isinstance(picture, Drawing):
+        svg, legend = picture.svg, []
+    else:
+        svg, legend = chart_svg(picture), list(picture.legend)
+    width, height = map(float, _VIEW_BOX.findall(svg)[0])
+    return _PARTS.picture(picture, svg, legend, width / height, 'class="frame"' in svg)

@@ -1,0 +1,58 @@
+// Plays the recordings that a page holds, and fits the player into the room that a slide leaves.
+
+/** @import { Options } from "../../../player/script/player.js" */
+
+/**
+ * One view of the player, as `player_script` in assets.py supplies it.
+ * @typedef {{play: (root: ShadowRoot, options: Options) => void, style: string}} PlayerView
+ */
+
+const SMALLEST_PICTURE_HEIGHT = 120;
+
+/**
+ * Starts a player in a `.run` element, and returns a function that removes it.
+ * @param {HTMLElement} run
+ * @param {PlayerView} view
+ * @param {Partial<Options>} [options]
+ */
+export function playRun(run, view, options = {}) {
+  const host = /** @type {HTMLElement} */ (run.querySelector(".run-player"));
+  // A shadow root keeps the player's class names apart from the page's.
+  const root = host.shadowRoot ?? host.attachShadow({ mode: "open" });
+  root.replaceChildren(Object.assign(document.createElement("style"), { textContent: view.style }));
+  const recordings = [...run.querySelectorAll("script")].map((script) => script.text);
+  view.play(root, { recordings, autoplay: true, keys: false, ...options });
+  // Resizing inside the observer's own callback would be reported as an endless loop.
+  const observer = new ResizeObserver(() => requestAnimationFrame(() => fitPlayer(run, host)));
+  observer.observe(run);
+  observer.observe(host);
+  fitPlayer(run, host);
+  return () => {
+    observer.disconnect();
+    root.replaceChildren();
+  };
+}
+
+/**
+ * Returns whether the style sheet fits this element's page to the screen, so that it never scrolls.
+ * @param {Element} element
+ */
+export const fitsScreen = (element) =>
+  getComputedStyle(element).getPropertyValue("--fits-screen").trim() === "1";
+
+/**
+ * Sets the height of the player's pictures, so that the whole player is as tall as its place.
+ * @param {HTMLElement} run
+ * @param {HTMLElement} host
+ */
+function fitPlayer(run, host) {
+  if (!fitsScreen(run) || !host.offsetHeight) {
+    host.style.removeProperty("--capvis-height");
+    return;
+  }
+  const current = Number.parseFloat(host.style.getPropertyValue("--capvis-height")) || 300;
+  host.style.setProperty("--capvis-height", `${current}px`);
+  const height = Math.max(SMALLEST_PICTURE_HEIGHT, current + run.clientHeight - host.offsetHeight);
+  // The limit ends the adjustment even if the player's height does not follow this property.
+  host.style.setProperty("--capvis-height", `${Math.min(height, run.clientHeight)}px`);
+}

@@ -1,0 +1,68 @@
+import re
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import pytest
+
+from capvis.charts.chart import Axis, Series
+from capvis.charts.slide_charts import line_chart
+from capvis.course.glossary import GLOSSARY
+from capvis.course.lesson import LessonResult, Slide
+from capvis.course.lessons import COURSE
+from capvis.course.viewer import assets, outline
+from capvis.course.viewer.chart_svg import chart_svg
+from capvis.course.viewer.markdown import markdown
+from capvis.course.viewer.rendering import Host, render_lesson
+from capvis.running.work import Work
+from capvis.settings import Settings
+
+
+def test_step_through_follows_the_first_lesson_in_both_directions():
+    assert outline.neighbours("1", 7) == (None, outline.Target("step", 7))
+    assert outline.neighbours("2", 7)[0] == outline.Target("step", 7, at_end=True)
+    assert outline.neighbours(list(COURSE)[-1], 7)[1] is None
+
+
+def test_markdown_escapes_html_and_writes_mathematics_as_mathml():
+    html = markdown("**a** <script>b</script> $x_k$, 2 × 10⁸")
+    assert "<strong>a</strong> &lt;script&gt;" in html and "2\xa0×\xa010⁸" in html
+    assert "<msub><mi>x</mi><mi>k</mi></msub>" in html
+
+
+def test_each_cell_of_a_table_knows_its_heading():
+    html = markdown("| a | b |\n|---|---|\n| 1 | 2 |\n| 3 | 4 |")
+    assert re.findall(r'data-heading="(\w)">(\d)', html) == list(zip("abab", "1234", strict=True))
+
+
+def test_the_dialogs_hold_every_term_and_no_raw_latex():
+    html = assets.dialogs().unescape()
+    assert all(f"<dt>{term}</dt>" in html for term in GLOSSARY)
+    assert "<math" in html and not re.search(r"[$\\]", html)
+
+
+def test_a_chart_keeps_tiny_values_and_takes_the_text_colour():
+    points = {Series("tiny", "#123456", "dots"): ([1, 2, 3], [1e-30, 1e-20, 1e-10])}
+    chart = line_chart("A <title>", Axis("x", "Across"), Axis("y", "Up", "log"), points, "")
+    svg = ElementTree.fromstring(chart_svg(chart))
+    dots = svg.find(".//g[@fill='#123456']")
+    low, middle, high = (float(re.findall(r"[\d.]+", dot.get("transform"))[1]) for dot in dots)
+    assert low - middle == pytest.approx(middle - high, abs=0.1) and low - high > 200
+    assert svg.get("aria-label").startswith("A <title>. X-axis titled 'Across'")
+    assert {each.get("fill") for each in svg.iter()} <= {None, "none", "currentColor", "#123456"}
+
+
+def test_a_lesson_is_rendered_with_its_text_as_text(monkeypatch):
+    slides = (Slide("x < y", "<i>first</i>"), Slide("Second", "second"))
+    lesson = replace(
+        COURSE["1"],
+        choices=("<b>no</b>", "yes"),
+        answer="yes",
+        experiment=lambda value, seed, work: LessonResult(slides, Settings(value)),
+    )
+    monkeypatch.setitem(COURSE, "1", lesson)
+    html = render_lesson("1", (4, 4), 1, Host(lambda target: target.part), Work(1)).html
+    assert re.findall(r'id="slide-(\d)"', html) == ["0", "1", "2"]
+    assert re.findall(r'data-letter="(\w)"', html) == ["A", "B"] and 'data-answer="B"' in html
+    assert all(text in html for text in ("x &lt; y", "&lt;i&gt;first", "&lt;b&gt;no"))
+    assert html.count('aria-label="Row ') == 16
+    assert re.findall(r'aria-current="true">(\w+)', html) == ["4"]

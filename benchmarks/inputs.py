@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from capvis.constraints import NAMED
 from capvis.engine.noisy import uniform_lattices
 from capvis.engine.signals import new_signals
 from capvis.settings import Lattice
@@ -21,7 +22,7 @@ def densities(constraint: str, epochs: int) -> np.ndarray:
 def main() -> None:
     """Print how far the usual chain's density of 1s is from that of a much longer chain."""
     usual = uniform_lattices.FIXED_EPOCHS
-    for constraint in uniform_lattices.CHECKED:
+    for constraint in (name for name, rule in NAMED.items() if rule.mixing_checked):
         long = densities(constraint, LONGER * usual)
         gaps = []
         for epochs in 1, usual:

@@ -68,7 +68,9 @@ class Lattice:
         Setting(
             parse_constraint,
             "Constraint",
-            " | ".join([*NAMED, "rll-d-k", "forbidden patterns, such as forbid:101,1/0/1"]),
+            " | ".join(
+                [*NAMED, "rll-d-k, with d and k up to 7", "patterns, such as forbid:101,1/0/1"]
+            ),
         ),
     ] = "hard-square"
     fugacity: Annotated[

@@ -7,16 +7,24 @@ from functools import lru_cache
 
 from capvis.constraints.constraint import Constraint
 from capvis.constraints.patterns import (
-    MAX_EXTENT,
+    MAX_LINE,
     Pattern,
     in_order,
     read_patterns,
+    resembles_patterns,
     transposed,
     write_pattern,
 )
 from capvis.parsing import SettingError
 
-_RUN_LENGTHS = re.compile(r"rll[-(]*([0-9]{1,9})(?:[-,]+([0-9]{1,9}|inf|infinity|∞))?\)?")
+# These match a name's words, as `_words` gives them. "rll" may come before or after (d, k).
+_RUN_LENGTHS = re.compile(
+    r"(?P<before>(?:rll|run ?lengths?(?: limited)?) ?)?"
+    r"(?P<least>[0-9]{1,9})(?: (?P<most>[0-9]{1,9}|inf|infty|infinity|oo))?"
+    r"(?P<after> ?(?:rll|run ?lengths?(?: limited)?))?"
+)
+_FORBID = re.compile(r"\s*forbid\b\s*:?")
+_ZEROS = ("", "one 0", "two 0s", "three 0s", "four 0s", "five 0s", "six 0s", "seven 0s")
 
 
 def _run_length_patterns(least: int, most: int | None) -> tuple[Pattern, ...]:
@@ -30,15 +38,20 @@ def _run_length_patterns(least: int, most: int | None) -> tuple[Pattern, ...]:
     return in_order([*across, *map(transposed, across)])
 
 
-def _run_lengths(least: int, most: int) -> Constraint:
-    """Return the (d, k) run-length-limited constraint, for a finite k."""
-    zeros = ("", "one 0", "two 0s", "three 0s")
-    runs = f"no row or column may have a run of more than {zeros[most]}"
-    gaps = f", or two 1s without at least {zeros[least]} between them" * (least > 0)
+def _run_lengths(least: int, most: int | None) -> Constraint:
+    """Return the (d, k) run-length-limited constraint. A `most` of None is an infinite k."""
+    gaps = f"two 1s without at least {_ZEROS[least]} between them"
+    if most is None:
+        rule = f"no row or column may have {gaps}"
+    elif most == 0:
+        rule = "no cell may be 0"
+    else:
+        rule = f"no row or column may have a run of more than {_ZEROS[most]}"
+        rule += f", or {gaps}" * (least > 0)
     return Constraint(
-        name=f"rll-{least}-{most}",
-        label=f"Run lengths ({least},{most})",
-        rule=runs + gaps if most else "no cell may be 0",
+        name=f"rll-{least}" if most is None else f"rll-{least}-{most}",
+        label=f"Run lengths ({least},{'∞' if most is None else most})",
+        rule=rule,
         patterns=_run_length_patterns(least, most),
     )
 
@@ -134,9 +147,34 @@ NAMED = {
 _BY_PATTERNS = {
     each.patterns: each
     for each in (
-        *(_run_lengths(least, most) for most in range(MAX_EXTENT) for least in range(most + 1)),
+        *(_run_lengths(least, most) for most in range(MAX_LINE) for least in range(most + 1)),
+        *(_run_lengths(least, None) for least in range(MAX_LINE)),
         *NAMED.values(),
     )
+}
+
+
+def _words(text: str) -> str:
+    """Return a name's letters and numbers in lower case, with one space for all else between."""
+    plain = text.lower().replace("∞", " inf ").replace("×", "x")
+    return " ".join(re.findall(r"[^\s_,;/()\[\]\\\-‐–—−]+", plain))
+
+
+def _lookup_key(text: str) -> str:
+    """Return a name without its case, punctuation or plural, so that its spellings are equal."""
+    return "".join(word.removesuffix("s") for word in _words(text).split())
+
+
+# Each named constraint by its name, by its label, and by its names in the literature.
+_BY_SPELLING = {
+    _lookup_key(spelling): NAMED[name]
+    for spelling, name in {
+        **{name: name for name in NAMED},
+        **{each.label: name for name, each in NAMED.items()},
+        "nak": "kings",
+        "nib": "no-isolated-bits",
+        "n.i.b.": "no-isolated-bits",
+    }.items()
 }
 
 
@@ -172,25 +210,39 @@ def parse_constraint(value: object) -> str:
 
 def _parse(value: object) -> Constraint:
     """Return the constraint that a name, a run-length limit or a list of patterns describes."""
-    text = unicodedata.normalize("NFKC", value).strip().lower() if isinstance(value, str) else ""
-    kind, colon, patterns = text.partition(":")
-    if colon and kind.strip() == "forbid":
-        return constraint_of(read_patterns(patterns))
-    word = re.sub(r"[\s_-]+", "-", text).replace("×", "x")
-    if word in NAMED:
-        return NAMED[word]
-    if found := _RUN_LENGTHS.fullmatch(word):
-        least, most = int(found[1]), int(found[2]) if (found[2] or "").isdigit() else None
-        if most is not None and least > most:
-            raise SettingError(f"constraint: {word} has d above k; rll-d-k needs d ≤ k.")
-        if max(least, most or 0) >= MAX_EXTENT:
-            raise SettingError(
-                f"constraint: {word} needs a pattern of {max(least, most or 0) + 1} cells in line, "
-                f"and the limit is {MAX_EXTENT}: d and k go up to {MAX_EXTENT - 1}, or k is inf."
-            )
-        return constraint_of(_run_length_patterns(least, most))
+    text = unicodedata.normalize("NFKC", value).lower() if isinstance(value, str) else ""
+    # Text that was copied from a file can start with a byte order mark.
+    text = text.removeprefix("\ufeff")
+    if prefix := _FORBID.match(text):
+        return constraint_of(read_patterns(text[prefix.end() :]))
+    if resembles_patterns(text) and "∞" not in text:
+        return constraint_of(read_patterns(text))
+    if named := _BY_SPELLING.get(_lookup_key(text)):
+        return named
+    found = _RUN_LENGTHS.fullmatch(_words(text))
+    if found and (found["before"] or found["after"] or _is_pair(text)):
+        most = found["most"] or "inf"
+        return _checked_run_lengths(int(found["least"]), int(most) if most.isdigit() else None)
     shown = repr(value) if isinstance(value, str) else f"a value of type {type(value).__name__}"
     raise SettingError(
         f"constraint must be one of {', '.join(NAMED)}, run lengths as rll-d-k, or patterns such "
         f"as forbid:101,1/0/1; got {shown if len(shown) <= 60 else shown[:57] + '...'}."
     )
+
+
+def _is_pair(text: str) -> bool:
+    """Return whether a text is two values with a comma between them, such as "(2,7)" or "1,∞"."""
+    return bool(re.fullmatch(r"\(?[0-9]+,\\?[\w∞]+\)?", "".join(text.split())))
+
+
+def _checked_run_lengths(least: int, most: int | None) -> Constraint:
+    """Return the (d, k) constraint under its canonical name, or raise a `SettingError`."""
+    name = f"rll-{least}-{'inf' if most is None else most}"
+    if most is not None and least > most:
+        raise SettingError(f"constraint: {name} has d above k; rll-d-k needs d ≤ k.")
+    if (cells := max(least, most or 0) + 1) > MAX_LINE:
+        raise SettingError(
+            f"constraint: {name} needs a pattern of {cells:,} cells in line, and the limit is "
+            f"{MAX_LINE}: d and k go up to {MAX_LINE - 1}, or k is inf."
+        )
+    return constraint_of(_run_length_patterns(least, most))

@@ -3,7 +3,8 @@
 The risks are dead ends, and variance that the weights do not show. A run's weights show how many
 ways each particle has to add the next column, and nothing beyond it. A strip of a few rows is small
 enough to count all the ways to finish, for every possible front: the last columns of a particle,
-which are all that its completion depends on.
+which are all that its completion depends on. Fronts that have begun the same patterns have the same
+completions, so they are counted together, as one state.
 
 With p the probability of each front after some column, and h the ways to finish the strip from it,
 that column adds Var_p(h) / E_p(h)² to N × the variance of ln Ẑ (Del Moral's central limit theorem
@@ -17,11 +18,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from capvis.constraints import constraint_for
-from capvis.constraints.patterns import MAX_EXTENT, Pattern, extent
+from capvis.constraints.patterns import MAX_EXTENT, extent
+from capvis.engine.trellis import Matcher
 from capvis.settings import Lattice
 
-# A front and one more column have at most this many cells, which keeps it to about 10 ms.
+# A front and one more column have at most this many cells, unless the strip has MAX_EXTENT rows.
 _MAX_CELLS = 18
+# With longer patterns, states × fillings of a column are limited instead, to about 50 ms of work.
+_MAX_TRANSITIONS = 2**18
 _MAX_ROWS = 8
 _MAX_COLUMNS = 32
 _ROUNDING = 1e-12
@@ -42,16 +46,24 @@ class StripAnalysis(NamedTuple):
 class _ColumnVariances(NamedTuple):
     """What each column adds to N × the variance of ln Ẑ: in truth, and by the weights."""
 
-    # What each column adds to N × the variance, and what its weights show.
     actual: NDArray
     from_weights: NDArray
     dead_end_share: float
 
 
+class _Transitions(NamedTuple):
+    """The valid ways to add a column to the strip. Each array has an entry for each way."""
+
+    states: int
+    source: NDArray[np.intp]
+    target: NDArray[np.intp]
+    # The number of 1s in the column.
+    ones: NDArray[np.intp]
+
+
 def analyse_thin_strip(lattice: Lattice) -> StripAnalysis:
     """Compute the variance ratios and the share of dead ends on a few rows of the lattice."""
-    reach = constraint_for(lattice.constraint).column_reach
-    rows = min(lattice.rows, _MAX_ROWS, max(MAX_EXTENT, _MAX_CELLS // (reach + 1)))
+    rows = min(lattice.rows, _most_rows(lattice.constraint))
     columns = min(lattice.columns, _MAX_COLUMNS)
     actual, from_weights, dead_end_share = _column_variances(
         lattice.constraint, rows, columns, lattice.fugacity
@@ -61,6 +73,18 @@ def analyse_thin_strip(lattice: Lattice) -> StripAnalysis:
         _variance_ratio(actual, from_weights, lattice.rows / rows),
         dead_end_share,
     )
+
+
+@lru_cache(maxsize=1024)
+def _most_rows(constraint: str) -> int:
+    """Return the height of the tallest strip that is quick to analyse under this constraint."""
+    reach = constraint_for(constraint).column_reach
+    if reach < MAX_EXTENT:
+        return min(_MAX_ROWS, max(MAX_EXTENT, _MAX_CELLS // (reach + 1)))
+    rows = 1
+    while rows < _MAX_ROWS and _transitions(constraint, rows + 1):
+        rows += 1
+    return rows
 
 
 def _variance_ratio(actual: NDArray, from_weights: NDArray, strips: float) -> float:
@@ -81,26 +105,25 @@ def _variance_ratio(actual: NDArray, from_weights: NDArray, strips: float) -> fl
 def _column_variances(
     constraint: str, rows: int, columns: int, fugacity: float
 ) -> _ColumnVariances:
-    """Compute each column's variance terms by a forward and a backward pass over all fronts."""
-    rule = constraint_for(constraint)
-    reach = min(rule.column_reach, columns - 1)
-    if reach == 0:
+    """Compute each column's variance terms by a forward and a backward pass over all states."""
+    # The first columns, in which most patterns do not fit yet, are left out.
+    skipped = min(constraint_for(constraint).column_reach, MAX_EXTENT - 1, columns - 1)
+    if skipped == 0:
         return _ColumnVariances(np.zeros(0), np.zeros(0), dead_end_share=0.0)
-    tables = [
-        _next_column_weights(rule.patterns, rows, known, fugacity) for known in range(reach + 1)
-    ]
-    front = np.ones(1)
-    for table in tables[:-1]:
-        front = (table * front).ravel()
-    # [new column, the front without its oldest column, that oldest column]
-    step = tables[-1].reshape(2**rows, -1, 2**rows)
-    probabilities, completions = [], [np.ones(len(front))]
-    for _ in range(columns - reach):
+    found = _transitions(constraint, rows)
+    assert found, "`_most_rows` keeps the strip within the limit"
+    states, source, target, ones = found
+    weights = fugacity ** ones.astype(float)
+    front = (np.arange(states) == 0).astype(float)
+    for _ in range(skipped):
+        front = np.bincount(target, weights * front[source], states)
+    probabilities, completions = [], [np.ones(states)]
+    for _ in range(columns - skipped):
         if not front.any():
             break
         probabilities.append(front / front.sum())
-        front = np.einsum("nmo,mo->nm", step, probabilities[-1].reshape(-1, 2**rows)).ravel()
-        completion = np.einsum("nmo,nm->mo", step, completions[-1].reshape(2**rows, -1)).ravel()
+        front = np.bincount(target, weights * probabilities[-1][source], states)
+        completion = np.bincount(source, weights * completions[-1][target], states)
         completions.append(completion / (completion.max() or 1))
     if not front.any():
         return _ColumnVariances(np.zeros(0), np.zeros(0), dead_end_share=1.0)
@@ -118,24 +141,32 @@ def _column_variances(
     )
 
 
-def _next_column_weights(
-    patterns: tuple[Pattern, ...], rows: int, known: int, fugacity: float
-) -> NDArray:
-    """Return the weight of each new column (first axis) after each filling of `known` columns.
+@lru_cache(maxsize=16)
+def _transitions(constraint: str, rows: int) -> _Transitions | None:
+    """Return the strip's states and transitions, or None if long patterns make them too many.
 
-    A filling is an integer with a bit for each cell, and the newest column in its highest bits.
+    State 0 is the strip with no columns.
     """
-    fillings = np.arange(1 << rows * (known + 1), dtype=np.int32)
-    valid = np.ones(len(fillings), bool)
-    for pattern in patterns:
-        height, width = extent(pattern)
-        if width <= known + 1:
-            bits = {(known + 1 - width + column) * rows + row: bit for row, column, bit in pattern}
-            given, ones = sum(1 << at for at in bits), sum(bit << at for at, bit in bits.items())
-            for top in range(rows - height + 1):
-                valid &= fillings & given << top != ones << top
-    weights = fugacity ** np.array([column.bit_count() for column in range(1 << rows)])
-    return valid.reshape(1 << rows, -1) * weights[:, None]
+    rule = constraint_for(constraint)
+    # The matcher reads a shape from its last row to its first, so each pattern is turned to suit.
+    shapes = [
+        tuple(sorted((width - 1 - column, top + row, bit) for row, column, bit in pattern))
+        for pattern in rule.patterns
+        for height, width in [extent(pattern)]
+        for top in range(rows - height + 1)
+    ]
+    matcher = Matcher(shapes, rows)
+    completed = sum(matcher.tops)
+    states, numbers, found = [0], {0: 0}, list[int]()
+    for source, state in enumerate(states):  # grows as new states are found
+        for column, following in enumerate(matcher.after_each_row(state)):
+            if not following & completed:
+                if (target := numbers.setdefault(following, len(states))) == len(states):
+                    states.append(following)
+                found += source, target, column.bit_count()
+        if rule.column_reach >= MAX_EXTENT and len(states) << rows > _MAX_TRANSITIONS:
+            return None
+    return _Transitions(len(states), *np.array(found, np.intp).reshape(-1, 3).T)
 
 
 def _relative_variance(probabilities: NDArray, values: NDArray) -> float:

@@ -12,6 +12,9 @@ edge. So log h is linear in the coefficients, and least squares can find them.
 Least squares cannot learn that h is 0. So windows that no next column fits beside are found by
 trying every column, and penalised directly.
 
+A pattern longer than four cells makes the window wide. If even two rows of it have too many motifs,
+the window is one row tall, and h scores each row alone.
+
 A window is stored as an integer: its top row in the lowest bits, then each row below.
 """
 
@@ -22,6 +25,7 @@ from numpy.typing import NDArray
 
 from capvis.arrays import Reals
 from capvis.constraints import constraint_for
+from capvis.constraints.patterns import MAX_EXTENT
 from capvis.engine.model import Twist
 from capvis.engine.trellis import Trellis, build_trellis, trellis_for
 from capvis.settings import Settings
@@ -36,6 +40,8 @@ MAX_MOTIFS = 200
 MAX_EDGE_MOTIFS = 40
 # Edges × contexts.
 MAX_FACTORS = 2**13
+# A window must fit in a signed 32-bit integer.
+MAX_WINDOW_CELLS = 31
 # The limit for a constraint with `compact_twist`.
 MAX_COMPACT_MOTIFS = 24
 # On ordered lattices a fit can diverge. Any positive h is valid, so each row's share is bounded.
@@ -54,7 +60,7 @@ class Motifs:
         self.columns = _window_columns(settings)
         # The front's older columns, which enter h only by their number of 1s.
         self.counted_columns = reach - self.columns
-        self.height = self.trellis.history.shape[1] + 1
+        self.height = 1 if _has_one_row_window(settings) else self.trellis.history.shape[1] + 1
         self.masks = _motifs(settings.constraint, self.height, self.columns)
         # The distinct windows, and an index into them of shape (states, edges, contexts).
         self.windows, self.window_index = np.unique(self._edge_windows(), return_inverse=True)
@@ -133,7 +139,8 @@ class Motifs:
         older = self.columns - own
         places = self.columns * np.arange(self.height)
         rows = self.trellis.history >> (self.trellis.width - own) << older
-        of_edge = rows[self.trellis.target, 0] | (rows << places[1:]).sum(axis=1)[:, None]
+        below = (rows[:, : self.height - 1] << places[1:]).sum(axis=1)
+        of_edge = rows[self.trellis.target, 0] | below[:, None]
         contexts = np.arange(1 << older * self.height)[:, None]
         context_rows = contexts >> older * np.arange(self.height) & (1 << older) - 1
         return (of_edge[..., None] | (context_rows << places).sum(axis=1)).astype(np.int32)
@@ -153,9 +160,13 @@ def twist_trellis(settings: Settings) -> Trellis:
     """Return the trellis with the longest memory that stays within the limits on cost."""
     constraint, columns = settings.constraint, _window_columns(settings)
     best = plain = trellis_for(constraint, settings.strip_width)
+    if _has_one_row_window(settings):
+        return plain
     rule = constraint_for(constraint)
     reach, older = rule.row_reach, max(0, columns - plain.width)
     for memory in range(2, max(reach, min(MAX_MEMORY, settings.rows - 1)) + 1):
+        if (memory + 1) * columns > MAX_WINDOW_CELLS:
+            break
         longer = build_trellis(constraint, plain.width, memory)
         if longer is None or longer.edges > MAX_EDGE_GROWTH * plain.edges:
             break
@@ -166,6 +177,16 @@ def twist_trellis(settings: Settings) -> Trellis:
             break
         best = longer
     return best
+
+
+def _has_one_row_window(settings: Settings) -> bool:
+    """Return whether a long pattern makes a window of two rows exceed the limits on cost."""
+    columns = _window_columns(settings)
+    if columns < MAX_EXTENT:
+        return False
+    plain = trellis_for(settings.constraint, settings.strip_width)
+    factors = plain.target.size << 2 * max(0, columns - plain.width)
+    return factors > MAX_FACTORS or len(_motifs(settings.constraint, 2, columns)) > MAX_MOTIFS
 
 
 def _window_columns(settings: Settings) -> int:

@@ -1,8 +1,9 @@
 """Forward filtering for one particle and any constraint, in plain NumPy.
 
-A strip is filled from the top row down. Whether a row fits depends only on the few rows above it,
-so a table with one axis for each of those rows can hold the number of ways to get there. These
-are the messages. The last row's add up to ν, and reading them from the bottom up draws a strip.
+A strip is filled from the top row down. Whether a row fits depends only on the state of the rows
+above it: the set of places at which a forbidden pattern could still be completed. For each state
+the filter finds the total weight of the ways to get there. These are the messages. The last row's
+add up to ν, and reading them from the bottom up draws a strip.
 
 This shares only the constraint with the kernels, so it checks them. It also gives the messages that
 the player shows.
@@ -10,12 +11,25 @@ the player shows.
 
 from dataclasses import dataclass
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from capvis.arrays import Reals
 from capvis.constraints import Constraint
+from capvis.constraints.patterns import Pattern, extent
+
+
+class Moves(NamedTuple):
+    """The ways to add one row to a strip. Each array has an entry for each way."""
+
+    # The states before and after the row, and the index of the row's choice.
+    source: NDArray[np.intp]
+    target: NDArray[np.intp]
+    choice: NDArray[np.intp]
+    # The total weight of the fillings down to this row that end with this move.
+    weight: Reals
 
 
 @dataclass(frozen=True)
@@ -24,20 +38,17 @@ class FilteredStrip:
 
     # (choices, width): what a row of the strip can be.
     choices: NDArray[np.uint8]
-    # For each row, its weight given the rows above: one axis for each, and the row's own last.
-    factors: list[Reals]
-    # For each row, the weight of all ways to fill the strip down to it, by how the last rows end.
-    forward: list[Reals]
+    rows: list[Moves]
 
     @property
     def messages(self) -> Reals:
         """The total weight of the strip down to each row, by that row's choice: (rows, choices)."""
-        return np.array([_last_axis_marginal(table) for table in self.forward])
+        return np.array([self._by_choice(moves, moves.weight) for moves in self.rows])
 
     @property
     def nu(self) -> float:
         """The resampling weight: the total weight of the strips that fit."""
-        return float(self.forward[-1].sum())
+        return float(self.rows[-1].weight.sum())
 
     def path(self, strip: NDArray) -> list[int]:
         """Return the index in `choices` of each row of a strip."""
@@ -45,22 +56,32 @@ class FilteredStrip:
 
     def probabilities(self, row: int, path: list[int]) -> Reals:
         """Return backward sampling's distribution for a row, given the rows of `path` below it."""
-        table = self.forward[row]
-        for lower in range(row + 1, min(row + 1 + table.ndim, len(path))):
-            factor = self.factors[lower]
-            for choice in reversed(path[row + 1 : lower + 1]):
-                factor = factor[..., choice]
-            table = table * factor
-        weights = _last_axis_marginal(table)
+        moves = self.rows[row]
+        weights = self._by_choice(moves, moves.weight * self._completable(row, path)[0])
         return weights / weights.sum()
 
     def may_be_one(self) -> NDArray[np.bool_]:
         """Return which cells, (rows, width), are 1 in at least one strip that fits."""
-        onward, found = np.ones_like(self.forward[-1]), []
-        for forward, factor in zip(self.forward[::-1], self.factors[::-1], strict=True):
-            found.append(_last_axis_marginal(forward * onward) @ self.choices > 0)
-            onward = (factor * onward).sum(axis=-1)
-        return np.array(found[::-1])
+        completable = zip(self.rows, self._completable(0), strict=True)
+        return np.array(
+            [self.choices[moves.choice[kept]].any(axis=0) for moves, kept in completable]
+        )
+
+    def _completable(self, first: int, path: list[int] | None = None) -> list[NDArray[np.bool_]]:
+        """Return, for each row from `first` on, which of its moves can reach the strip's bottom.
+
+        If `path` is given, the rows below must follow it.
+        """
+        found = [np.ones(len(self.rows[-1].target), bool)]
+        for row in range(len(self.rows) - 1, first, -1):
+            moves = self.rows[row]
+            usable = found[-1] if path is None else found[-1] & (moves.choice == path[row])
+            found.append(np.isin(self.rows[row - 1].target, moves.source[usable]))
+        return found[::-1]
+
+    def _by_choice(self, moves: Moves, weights: Reals) -> Reals:
+        """Sum a value for each move into a total for each choice."""
+        return np.bincount(moves.choice, weights, len(self.choices)).astype(float)
 
 
 def filter_forward(
@@ -70,41 +91,51 @@ def filter_forward(
     choices = np.array(list(product((0, 1), repeat=width)), np.uint8)
     valid = ~rule.clashes(choices[:, None]).any(axis=(1, 2))
     choices = choices[valid] if valid.any() else choices
-    # Above the top there are no rows. The first choice is a placeholder, which no pattern reads.
-    table = np.zeros((len(choices),) * rule.row_reach)
-    table.flat[0] = 1.0
     weights = float(fugacity) ** choices.sum(axis=1)
-    factors = [_allowed(rule, lattice, choices, row) * weights for row in range(len(lattice))]
-    forward = []
-    for factor in factors:
-        table = (table[..., None] * factor).sum(axis=0)
-        forward.append(table)
-    return FilteredStrip(choices, factors, forward)
+    # A state is an integer with a bit for each threat that agrees with all the rows so far.
+    threats = _threats(rule, lattice, width)
+    states, rows = [(1 << len(threats)) - 1], []
+    messages: Reals = np.ones(1)
+    for row in range(len(lattice)):
+        agreeing, ending = _row_masks(threats, row, choices)
+        numbers: dict[int, int] = {}
+        found = [
+            (source, numbers.setdefault(state & mask, len(numbers)), choice)
+            for source, state in enumerate(states)
+            for choice, mask in enumerate(agreeing)
+            if not state & mask & ending
+        ]
+        source, target, choice = np.array(found, np.intp).reshape(-1, 3).T
+        rows.append(Moves(source, target, choice, messages[source] * weights[choice]))
+        states, messages = list(numbers), np.bincount(target, rows[-1].weight).astype(float)
+    return FilteredStrip(choices, rows)
 
 
-def _allowed(rule: Constraint, lattice: NDArray, choices: NDArray, row: int) -> NDArray[np.bool_]:
-    """Return which choices for `row` and the rows above complete no pattern that ends in `row`."""
-    built, width = lattice.shape[1], choices.shape[1]
-    allowed = np.ones((len(choices),) * (rule.row_reach + 1), bool)
+def _threats(rule: Constraint, lattice: NDArray, width: int) -> list[Pattern]:
+    """Return the sets of cells in the strip that would complete a forbidden pattern.
+
+    Each cell is (row, column, bit), with columns counted from the strip's first.
+    """
+    cells, built, found = lattice.tolist(), lattice.shape[1], set()
     for pattern in rule.patterns:
-        bottom, right = (max(cell[axis] for cell in pattern) for axis in (0, 1))
-        top = row - bottom
-        if top < 0:
-            continue
-        for left in range(max(0, built - right), built + width - right):
-            placed = [(down, left + across, bit) for down, across, bit in pattern]
-            if any(
-                lattice[top + down, column] != bit for down, column, bit in placed if column < built
-            ):
-                continue
-            matches = np.ones((allowed.ndim, len(choices)), bool)
-            for down, column, bit in placed:
-                if column >= built:
-                    matches[down - bottom - 1] &= choices[:, column - built] == bit
-            allowed[np.ix_(*matches)] = False
-    return allowed
+        height, length = extent(pattern)
+        lefts = range(max(0, built - length + 1), built + width - length + 1)
+        for top, left in product(range(len(cells) - height + 1), lefts):
+            placed = [(top + down, left + across, bit) for down, across, bit in pattern]
+            if all(cells[row][column] == bit for row, column, bit in placed if column < built):
+                found.add(tuple((r, c - built, bit) for r, c, bit in placed if c >= built))
+    return sorted(found)
 
 
-def _last_axis_marginal(table: Reals) -> Reals:
-    """Sum a table over every axis except the last."""
-    return table.reshape(-1, table.shape[-1]).sum(axis=0)
+def _row_masks(threats: list[Pattern], row: int, choices: NDArray) -> tuple[list[int], int]:
+    """Return the threats that each choice for a row agrees with, and those that end in the row."""
+    options, ending = choices.tolist(), 0
+    agreeing = [(1 << len(threats)) - 1] * len(options)
+    for number, threat in enumerate(threats):
+        if threat[0][0] <= row <= threat[-1][0]:
+            ending |= (threat[-1][0] == row) << number
+            given = [(column, bit) for at, column, bit in threat if at == row]
+            for choice, option in enumerate(options):
+                if any(option[column] != bit for column, bit in given):
+                    agreeing[choice] &= ~(1 << number)
+    return agreeing, ending

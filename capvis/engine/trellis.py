@@ -26,7 +26,7 @@ from capvis.constraints import Constraint, constraint_for
 from capvis.engine.border import Cells, placements
 from capvis.parsing import SettingError
 
-# One column never exceeds these: it has at most 31 states, and 54 shapes.
+# One column never exceeds these: it has at most 511 states, and 54 shapes.
 MAX_STATES = 600
 MAX_EDGES = 2**15
 MAX_SHAPES = 64
@@ -66,6 +66,12 @@ def trellis_for(constraint: str, width: int, both_sides: bool = False) -> Trelli
     """Return the trellis for this strip, or raise a `SettingError` that says which widths work."""
     most = widest(constraint, width, both_sides)
     trellis = build_trellis(constraint, width, 1, both_sides) if width == most else None
+    if trellis is None and both_sides and most < (reach := constraint_for(constraint).column_reach):
+        raise SettingError(
+            f"method: the tree sampler cannot serve {constraint}. It needs strips {reach} columns "
+            f"wide, and one wider than {most} has too many ways to be filled. Use adapted or "
+            "twisted."
+        )
     if trellis is None:
         raise SettingError(
             f"width (W) must be {f'from 1 to {most}' if most > 1 else 1} for {constraint}, since "
@@ -86,7 +92,7 @@ def widest(constraint: str, limit: int, both_sides: bool = False) -> int:
 
 
 class _State(NamedTuple):
-    """A trellis state: the latest rows, and `_Matcher`'s bits for the partly matched shapes."""
+    """A trellis state: the latest rows, and `Matcher`'s bits for the partly matched shapes."""
 
     history: tuple[int, ...]
     progress: int
@@ -106,7 +112,7 @@ def build_trellis(
     if len(shapes) > MAX_SHAPES:
         return None
     forbidden = [each.shape for each in placements(rule, width, range(0))]
-    matcher = _Matcher([*shapes, *forbidden], width)
+    matcher = Matcher([*shapes, *forbidden], width)
     forbidden_tops = sum(matcher.tops[len(shapes) :])
     touching = (1 << width) - (1 << max(0, width - rule.column_reach))
     states = [_State(history=(0,) * memory, progress=0)]
@@ -154,7 +160,7 @@ def _shapes(rule: Constraint, width: int, both_sides: bool) -> tuple[Cells, ...]
     return tuple(dict.fromkeys(shapes))
 
 
-class _Matcher:
+class Matcher:
     """A matcher that follows many shapes up a strip in one integer (the shift-and method).
 
     The integer has a bit for each row of each shape, bottom row first. That bit is set when the

@@ -17,6 +17,7 @@ import numpy as np
 
 from capvis.arrays import Reals, Words
 from capvis.blas import one_thread
+from capvis.constraints import constraint_for
 from capvis.engine.model import Model, build_model
 from capvis.engine.motifs import Motifs
 from capvis.engine.scratch import unpack
@@ -110,9 +111,12 @@ def _pilot_fronts(motifs: Motifs, signals: Signals) -> list[Words]:
     Resampling would make the particles correlated, so only the dead ones are replaced.
     """
     settings = motifs.settings
+    # Fronts are typical only once the columns nearest the left edge have passed through them.
+    reach = constraint_for(settings.constraint).column_reach
+    steps = max(PILOT_STEPS, 2 * ((reach - 1) // settings.width))
     pilot = replace(
         settings,
-        size=(settings.rows, min(PILOT_STEPS, settings.steps - 1) * settings.width),
+        size=(settings.rows, min(steps, settings.steps - 1) * settings.width),
         particles=PILOT_PARTICLES,
         ess_threshold=0.0,
     )

@@ -69,6 +69,28 @@ def test_each_tool_adds_its_own_relatives_and_undo_takes_them_back(visit):
     expect_rule(page, "unconstrained")
 
 
+def test_a_matrix_is_read_by_its_rows_whether_pasted_or_typed(visit):
+    page = visit(QUICK + "forbid:0,1")
+    box = page.get_by_role("textbox", name="Or type it")
+    box.clear()
+    page.keyboard.insert_text("1 1\r\n1 1")
+    box.press("Enter")
+    expect(page.get_by_role("button", name="Pattern 11/11")).to_be_visible()
+    box.press_sequentially("0 1\n")
+    expect(page.get_by_role("button", name="Pattern 11/11/01")).to_be_visible()
+
+
+def test_long_patterns_survive_an_edit_and_can_be_edited(visit):
+    page = visit(QUICK + "rll-0-7")
+    tool(page, "Add complement").click()
+    expect_rule(page, "00000000,11111111,0/0/0/0/0/0/0/0")
+    tool(page, "Pattern 0/0/0/0/0/0/0/0").click()
+    cell(page, 8, 1).click()
+    expect_rule(page, "00000000,11111111,0/0/0/0/0/0/0")
+    tool(page, "Add rotations").click()
+    assert "0000000" in patterns(page)
+
+
 def test_by_keyboard_alone(visit):
     page = visit(QUICK + "forbid:0,1")
     expect(page.get_by_text("No 1×1 lattice is valid")).to_be_visible()

@@ -6,6 +6,15 @@ import pytest
 from capvis.constraints import NAMED, constraint_for, parse_constraint
 from capvis.parsing import SettingError
 
+BLOCKS = (
+    "forbid:1 1\n1 1",
+    "forbid:\n  1 1\n  1 1\n",
+    "11/11",
+    "\ufeff1\t1\r\n1\t1\r\n",
+    "1,1\n1,1",
+    "1;1\r1;1",
+)
+
 
 @pytest.mark.parametrize(
     ("typed", "name"),
@@ -27,6 +36,29 @@ from capvis.parsing import SettingError
         ("forbid:11,0", "forbid:0,11"),
         ("forbid:......1001......", "forbid:1001"),
         ("forbid:" + "10," * 100 + "10", "forbid:10"),
+        *[(typed, "no-2x2-block") for typed in BLOCKS],
+        ("forbid:11,\n1/\n1\n", "hard-square"),
+        ("forbid:11\n\n,1\n/1", "hard-square"),
+        ("1 1\n\n1\n1", "hard-square"),
+        ("1\t\r\n\t1\r\n", "forbid:1./.1"),
+        ("\t1\n1\t", "forbid:.1/1."),
+        ("1*1, 0x0, 1?0, 0X1", "forbid:0.0,0.1,1.0,1.1"),
+        ("x1/1x", "forbid:.1/1."),
+        ("1…1", "forbid:1...1"),
+        ("Forbid 11, 1/1", "hard-square"),
+        ("(1,∞)", "hard-square"),
+        ("1,∞", "hard-square"),
+        ("(1, inf)-RLL", "hard-square"),
+        ("hard squares", "hard-square"),
+        ("Hard squares (1,∞)", "hard-square"),
+        ("NAK", "kings"),
+        ("nib", "no-isolated-bits"),
+        ("(0,1)", "rll-0-1"),
+        ("rll(2,7)", "rll-2-7"),
+        ("(2,7) RLL", "rll-2-7"),
+        ("rll2", "rll-2"),
+        ("rll-4-inf", "rll-4"),
+        ("11,1/1,00000,0/0/0/0/0", "rll-1-4"),
     ],
 )
 def test_equal_sets_have_one_name(typed, name):
@@ -38,6 +70,12 @@ def test_each_name_stands_for_its_own_set():
     assert len({each.patterns for each in NAMED.values()}) == len(NAMED)
 
 
+def test_every_label_is_read_as_its_constraint():
+    limits = [f"rll-{d}-{k}" for d in range(8) for k in [*range(d, 8), "inf"]]
+    for rule in map(constraint_for, [*NAMED, *limits, "forbid:10,1./.1"]):
+        assert parse_constraint(rule.label) == parse_constraint(rule.name) == rule.name
+
+
 def many(count):
     return "forbid:" + ",".join(f"{n // 16:04b}/{n % 16:04b}" for n in range(count))
 
@@ -47,16 +85,20 @@ def many(count):
     [
         ("forbid:", "pattern 1, '', is empty"),
         ("forbid:11,,1/1", "pattern 2, '', is empty"),
-        ("forbid:11,1x1", "'1x1', holds 'x'"),
+        ("forbid:11,1y1", "'1y1', holds 'y'"),
+        ("11/12", "holds '2'"),
+        ("11/00\n00/11", "Put a comma at the end of each pattern"),
+        ("101\n1/0/1", "'101/1/0/1', has rows of different lengths"),
         ("forbid:11/1", "'11/1', has rows of different lengths"),
         ("forbid:../..", "'../..', has no 0 or 1"),
-        ("forbid:1...1", "'1...1', spans 1x5"),
-        ("forbid:1/./././0", "spans 5x1"),
+        ("forbid:1.......1", "'1.......1', spans 1x9"),
+        ("forbid:1./../../../.0", "spans 5x2"),
         (many(65), "pattern 65, '0100/0000', is one too many"),
         ("rll-2-1", "d above k"),
-        ("rll-1-4", "5 cells in line"),
-        ("rll-4", "5 cells in line"),
-        ("101,1/0/1", "such as forbid:101,1/0/1"),
+        ("rll-1-8", "9 cells in line"),
+        ("(8,∞)", "9 cells in line"),
+        ("", "must be one of"),
+        ("queens", "such as forbid:101,1/0/1"),
         (["11"], "of type list"),
     ],
 )

@@ -26,6 +26,17 @@ def test_the_dead_end_share_matches_brute_force():
     )
 
 
+def test_the_dead_end_share_of_a_long_pattern_matches_brute_force():
+    patterns = ("1/1", "11", "00000", "1..1")
+    whole = lattices_without((3, 9), patterns)
+    dead_end_share = max(
+        1 - len(np.unique(whole[:, :, :end], axis=0)) / len(lattices_without((3, end), patterns))
+        for end in range(3, 9)
+    )
+    found = analyse_thin_strip(Lattice((3, 9), ",".join(patterns)))
+    assert 0 < dead_end_share == pytest.approx(found.dead_end_share)
+
+
 def test_the_variance_ratio_is_what_the_weights_leave_out():
     """A variance from 1,500 runs is known to √(2 / 1500) of itself."""
     settings = Settings((4, 14), "forbid:1..1,1/1", particles=400, seed=1)

@@ -73,6 +73,55 @@ def test_every_sampler_counts_what_brute_force_counts(number):
         assert_mean(ratios, np.sign(counts))
 
 
+def run_length_texts(least, most):
+    across = ["1" + "." * gap + "1" for gap in range(least)] + ["0" * (most + 1)] * (most > 0)
+    return (*across, *("/".join(text) for text in across))
+
+
+@pytest.mark.parametrize(
+    ("patterns", "size", "width"),
+    [
+        (run_length_texts(1, 4), (3, 9), 1),
+        (run_length_texts(1, 4), (7, 4), 3),
+        (run_length_texts(1, 7), (2, 11), 2),
+        (run_length_texts(2, 7), (3, 11), 1),
+        (run_length_texts(2, 7), (10, 3), 2),
+        (run_length_texts(0, 7), (2, 9), 1),
+        (run_length_texts(4, 0), (6, 5), 4),
+        (run_length_texts(7, 0), (3, 12), 1),
+        (("1..0...1", "0/./././1", "11/1.", "00.00"), (2, 10), 2),
+        (("0/./1/./././0/0", "1.1", "1/1"), (9, 3), 1),
+    ],
+)
+def test_long_patterns_are_counted_as_brute_force_counts_them(patterns, size, width):
+    settings = Settings(size, ",".join(patterns), particles=400, width=width)
+    counts = [len(lattices_without((size[0], end), patterns)) for end in settings.strip_ends]
+    for method in SMC_METHODS:
+        runs = runs_of(replace(settings, method=method), 60)
+        ratios = 2 ** np.array([run.log2_z for run in runs]) / counts
+        assert ratios.std(axis=0).max() / math.sqrt(len(runs)) < 0.05, "too noisy to show a bias"
+        assert_mean(ratios, 1)
+    assert capvis.reference(size, constraint=settings.constraint).count == counts[-1]
+
+
+def test_the_tree_sampler_takes_long_patterns_while_its_strips_fit():
+    result = capvis.estimate((4, 10), 4000, 4, seed=1, method="tree", constraint="rll-4")
+    count = len(lattices_without((4, 10), run_length_texts(4, 0)))
+    assert abs(result.capacity - math.log2(count) / 40) < 4.5 * result.stderr < 0.005
+    with pytest.raises(ValueError, match=r"tree sampler cannot serve rll-7\. It needs strips 7"):
+        capvis.estimate(24, width=7, method="tree", constraint="rll-7")
+
+
+@pytest.mark.parametrize("constraint", ["rll-2-7", "rll-0-7", "rll-7"])
+def test_long_patterns_cross_the_words_of_a_tall_column(constraint):
+    rule = constraint_for(constraint)
+    trace = capvis.trace((70, 6), 1, 3, seed=3, constraint=constraint)
+    (lattice,) = trace.lattices()
+    weights = [numpy_filter.filter_forward(rule, lattice[:, :start], 3).nu for start in (0, 3)]
+    np.testing.assert_allclose(trace.log2_z, np.cumsum(np.log2(weights)), rtol=1e-12)
+    assert not rule.clashes(lattice).any()
+
+
 @pytest.mark.parametrize("number", range(100, 118))
 def test_sampled_lattices_are_valid_and_have_their_weights(number):
     patterns, settings = random_case(number)
@@ -156,7 +205,7 @@ def test_a_strip_too_wide_is_refused_with_the_widths_that_fit():
         capvis.estimate(12, width=most + 1, constraint="no-isolated-bits")
 
 
-@pytest.mark.parametrize("constraint", ["no-101", "rll-0-2", "no-2x2-block", "rll-1-3"])
+@pytest.mark.parametrize("constraint", ["no-101", "rll-0-2", "no-2x2-block", "rll-1-3", "rll-0-7"])
 def test_a_twist_evens_out_the_weights(constraint):
     adapted, twisted = (
         runs_of(Settings(16, constraint, particles=500, method=method), 1)[0].variance

@@ -16,13 +16,12 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from capvis.constraints import NAMED, constraint_for
+from capvis.constraints import constraint_for
 from capvis.engine.signals import Signals
 from capvis.engine.simd.compiling import kernel
 from capvis.parsing import SettingError
 from capvis.settings import Lattice
 
-CHECKED = tuple(name for name, rule in NAMED.items() if rule.mixing_checked)
 FIXED_EPOCHS = 12
 
 _ZERO, _UNKNOWN, _ONE = 0, 1, 2

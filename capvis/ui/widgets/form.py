@@ -205,8 +205,12 @@ def _draw_widget(control: Control, value: Any, record: WidgetRecord) -> None:
     if control.widget == "switch":
         st.toggle(label, held, **common)
         return
-    if control.widget in ("text", "editor"):
+    if control.widget == "text":
         st.text_input(label, held, **common)
+        return
+    if control.widget == "editor":
+        # A box of one line would drop the line breaks from a pasted matrix.
+        st.text_area(label, held, height="content", **common)
         return
     labels = _option_labels(control, value if control.widget == "several" else [value])
     common |= {"options": list(labels), "format_func": lambda text: labels.get(text, text)}

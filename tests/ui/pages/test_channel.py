@@ -46,9 +46,9 @@ def test_links(link, shown):
 
 def test_a_mistyped_rule_is_kept_for_correction():
     app = visit("channel", "constraint=forbid:0,1")
-    app.text_input[0].input("forbid:0, 1x").run()
-    assert "pattern 2" in html(checked(app)) and app.text_input[0].value == "forbid:0, 1x"
-    app.text_input[0].input("FORBID: 11, 0").run()
+    app.text_area[0].input("forbid:0, 12").run()
+    assert "pattern 2" in html(checked(app)) and app.text_area[0].value == "forbid:0, 12"
+    app.text_area[0].input("FORBID: 11, 0").run()
     assert "No 1×2 lattice is valid" in html(app) and "alert" not in html(app)
 
 

@@ -26,13 +26,13 @@ def test_a_quick_second_move_keeps_the_first():
 
 def test_back_is_told_from_a_click_that_carries_the_old_link():
     app = visit("channel", "constraint=forbid:0,1")
-    app.text_input[0].input("forbid:0,11").run()
+    app.text_area[0].input("forbid:0,11").run()
     before = {"constraint": "forbid:0,1"}
     report_link(app, before)
     labelled(app.button, "Draw another").click().run()
     assert link_of(app)["constraint"] == "forbid:0,11"
     report_link(app, before)
-    assert checked(app.run()).text_input[0].value == "forbid:0,1"
+    assert checked(app.run()).text_area[0].value == "forbid:0,1"
 
 
 def test_a_widget_that_must_change_is_replaced_and_starts_from_its_value():

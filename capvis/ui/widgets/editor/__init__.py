@@ -19,8 +19,8 @@ _PARTS = {
 _TEXT_BOX = CONSTRAINT.replace(
     widget="editor",
     label="Or type it",
-    help="A name, run lengths such as rll-1-3, or patterns such as forbid:101,1/0/1. Put a "
-    "comma between patterns, / between rows, and a dot for a cell that may hold anything.",
+    help="A name, run lengths such as (2,7), or patterns such as 101, 1/0/1. Put a comma between "
+    "patterns, / or a line break between rows, and a dot for a cell that may hold anything.",
 )
 
 

@@ -1,12 +1,13 @@
 // @ts-check
-// A draft is a pattern as it lies on the board: SIDE × SIDE signs, row by row, each 0, 1 or a dot.
+// A draft is a pattern as it lies on the board: rows of 0s, 1s and dots, with "/" between them.
+// The board is a square of side SIDE, or one row or column of LINE cells for a longer pattern.
 
 /** @typedef {{ name: string, patterns: string[], drawnHere: boolean, most: number }} Data */
 /** @typedef {{ drafts: string[], chosen: number }} Sheet */
 
 const SIDE = 4;
-const BLANK = ".".repeat(SIDE * SIDE);
-const PLACES = [...BLANK].map((_, at) => ({ row: Math.floor(at / SIDE), column: at % SIDE }));
+const LINE = 8;
+const BLANK = Array(SIDE).fill(".".repeat(SIDE)).join("/");
 /** @type {Record<string, string>} */
 const AFTER_CLICK = { ".": "1", 1: "0", 0: "." };
 /** @type {Record<string, string>} */
@@ -14,32 +15,61 @@ const TYPED = { 0: "0", 1: "1", ".": ".", Backspace: ".", Delete: "." };
 /** @type {Record<string, number[]>} */
 const ARROWS = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
 
-/** Its text with no border of dots, such as "1/0/1"; empty for a blank. @param {string} draft */
-function written(draft) {
-  const given = PLACES.filter((_, at) => draft[at] !== ".");
-  if (!given.length) return "";
-  const columns = given.map((place) => place.column);
-  const lines = [];
-  for (let row = given[0].row; row <= given[given.length - 1].row; row++) {
-    lines.push(
-      draft.slice(row * SIDE + Math.min(...columns), row * SIDE + Math.max(...columns) + 1),
-    );
-  }
-  return lines.join("/");
-}
-
-/** In the middle of the board, which leaves room to add to it. @param {string} text */
-function centred(text) {
+/** Returns the numbers of rows and columns in a draft or pattern. @param {string} text */
+function sizeOf(text) {
   const lines = text.split("/");
-  const [top, left] = [lines.length, lines[0].length].map((extent) => (SIDE - extent) >> 1);
-  return PLACES.map(({ row, column }) => lines[row - top]?.[column - left] ?? ".").join("");
+  return { rows: lines.length, columns: lines[0].length };
 }
 
-/** @param {(row: number, column: number) => number} source */
-const moving = (source) => (/** @type {string} */ draft) =>
-  PLACES.map(({ row, column }) => draft[source(row, column)]).join("");
-const turned = moving((row, column) => (SIDE - 1 - column) * SIDE + row);
-const mirrored = moving((row, column) => row * SIDE + SIDE - 1 - column);
+/** Returns each cell of a draft, row by row. @param {string} draft */
+function cellsOf(draft) {
+  return draft
+    .split("/")
+    .flatMap((line, row) => [...line].map((sign, column) => ({ row, column, sign })));
+}
+
+/** Returns the text of a grid whose signs come from a function.
+ * @param {number} rows @param {number} columns
+ * @param {(row: number, column: number) => string} signAt */
+function gridOf(rows, columns, signAt) {
+  return Array.from({ length: rows }, (_, row) =>
+    Array.from({ length: columns }, (_, column) => signAt(row, column)).join(""),
+  ).join("/");
+}
+
+/** Returns a draft without its border of dots, such as "1/0/1", or "" if it is blank.
+ * @param {string} draft */
+function written(draft) {
+  const given = cellsOf(draft).filter((cell) => cell.sign !== ".");
+  if (!given.length) return "";
+  const columns = given.map((cell) => cell.column);
+  return draft
+    .split("/")
+    .slice(given[0].row, given[given.length - 1].row + 1)
+    .map((line) => line.slice(Math.min(...columns), Math.max(...columns) + 1))
+    .join("/");
+}
+
+/** Returns a draft with this pattern in its middle, which leaves room to add to it.
+ * @param {string} text */
+function centred(text) {
+  const [lines, { rows, columns }] = [text.split("/"), sizeOf(text)];
+  const [height, width] = rows > SIDE ? [LINE, 1] : columns > SIDE ? [1, LINE] : [SIDE, SIDE];
+  const [top, left] = [(height - rows) >> 1, (width - columns) >> 1];
+  return gridOf(height, width, (row, column) => lines[row - top]?.[column - left] ?? ".");
+}
+
+/** Returns a draft after a quarter turn clockwise. @param {string} draft */
+function turned(draft) {
+  const [lines, { rows, columns }] = [draft.split("/"), sizeOf(draft)];
+  return gridOf(columns, rows, (row, column) => lines[rows - 1 - column][row]);
+}
+
+/** Returns a draft with left and right swapped. @param {string} draft */
+function mirrored(draft) {
+  const [lines, { rows, columns }] = [draft.split("/"), sizeOf(draft)];
+  return gridOf(rows, columns, (row, column) => lines[row][columns - 1 - column]);
+}
 
 /** @type {Record<string, (draft: string) => string[]>} */
 const RELATIVES = {
@@ -89,7 +119,7 @@ class Editor {
     this.cells = this.all(".board button");
     this.cells.forEach((cell, at) => {
       cell.tabIndex = at ? -1 : 0;
-      cell.onclick = () => this.fill(at, AFTER_CLICK[this.draft[at]]);
+      cell.onclick = () => this.fill(at, AFTER_CLICK[cellsOf(this.draft)[at].sign]);
       cell.onkeydown = (event) => this.press(at, event);
       cell.onfocus = () => {
         for (const other of this.cells) other.tabIndex = other === cell ? 0 : -1;
@@ -159,8 +189,9 @@ class Editor {
     if (event.key in TYPED) this.fill(at, TYPED[event.key]);
     else if (event.key in ARROWS) {
       const [down, right] = ARROWS[event.key];
-      const { row, column } = PLACES[at];
-      this.cells[((row + down + SIDE) % SIDE) * SIDE + ((column + right + SIDE) % SIDE)].focus();
+      const [{ row, column }, { rows, columns }] = [cellsOf(this.draft)[at], sizeOf(this.draft)];
+      const [toRow, toColumn] = [(row + down + rows) % rows, (column + right + columns) % columns];
+      this.cells[toRow * columns + toColumn].focus();
     } else return;
     event.preventDefault();
   }
@@ -178,7 +209,9 @@ class Editor {
   /** @param {number} at @param {string} sign */
   fill(at, sign) {
     const { drafts, chosen } = this.sheet;
-    const filled = this.draft.slice(0, at) + sign + this.draft.slice(at + 1);
+    // Each earlier row adds one "/" to the cell's position in the text.
+    const index = at + cellsOf(this.draft)[at].row;
+    const filled = this.draft.slice(0, index) + sign + this.draft.slice(index + 1);
     if (filled !== this.draft) this.change(drafts.with(chosen, filled), chosen);
   }
 
@@ -203,11 +236,16 @@ class Editor {
     if (after !== before) this.send(after ? `forbid:${after}` : "unconstrained");
   }
 
-  paint() {
-    const { drafts } = this.sheet;
-    const invited = this.touched ? -1 : this.draft.indexOf(".", SIDE + 1);
+  paintBoard() {
+    const [signs, { rows, columns }] = [cellsOf(this.draft), sizeOf(this.draft)];
+    const isSquare = rows === columns;
+    this.all(".board")[0].dataset.shape = isSquare ? "square" : rows > 1 ? "column" : "row";
+    const invited =
+      this.touched || !isSquare ? -1 : signs.findIndex(({ sign }, at) => at > SIDE && sign === ".");
     this.cells.forEach((cell, at) => {
-      const [sign, { row, column }] = [this.draft[at], PLACES[at]];
+      cell.hidden = at >= signs.length;
+      if (cell.hidden) return;
+      const { row, column, sign } = signs[at];
       cell.dataset.sign = sign;
       cell.classList.toggle("inviting", at === invited);
       cell.textContent = sign === "." ? "" : sign;
@@ -216,6 +254,13 @@ class Editor {
         `Row ${row + 1}, column ${column + 1}: ${cell.textContent || "any"}`,
       );
     });
+    // The board's one stop for Tab must be a cell that is shown.
+    if (!this.cells.some((cell) => !cell.hidden && cell.tabIndex === 0)) this.cells[0].tabIndex = 0;
+  }
+
+  paint() {
+    const { drafts } = this.sheet;
+    this.paintBoard();
     const count = this.texts.length;
     const room = this.most - drafts.length;
     const status = `${count || "No"} forbidden pattern${count === 1 ? "" : "s"}`;
@@ -250,9 +295,9 @@ class Editor {
       card.innerHTML = signs
         .map((sign) => `<i data-sign="${sign}">${sign === "." ? "" : sign}</i>`)
         .join("");
-      const lines = text.split("/");
-      card.style.setProperty("--columns", String(lines[0].length || 1));
-      card.style.setProperty("--extent", String(Math.max(lines.length, lines[0].length)));
+      const { rows, columns } = sizeOf(text);
+      card.style.setProperty("--columns", String(columns || 1));
+      card.style.setProperty("--extent", String(Math.max(rows, Math.min(columns, SIDE))));
       card.setAttribute("aria-label", `Pattern ${text || "with no cells yet"}`);
       card.setAttribute("aria-pressed", String(index === chosen));
       card.tabIndex = index === chosen ? 0 : -1;
@@ -267,6 +312,15 @@ class Editor {
   }
 }
 
+/** Applies the text box's text after Enter, which by itself only starts a new line.
+ * Streamlit applies it on Ctrl+Enter.
+ * @param {KeyboardEvent} event */
+function applyAfterEnter({ key, target }) {
+  if (key === "Enter" && target instanceof HTMLTextAreaElement) {
+    target.dispatchEvent(new KeyboardEvent("keydown", { key, ctrlKey: true, bubbles: true }));
+  }
+}
+
 /** @type {WeakMap<ParentNode, Editor>} */
 const editors = new WeakMap();
 
@@ -277,4 +331,6 @@ export default function ({ parentElement, data, setStateValue }) {
   // The time makes an edit count as new even where an earlier one drew the same.
   editor.send = (constraint) => setStateValue("edit", { constraint, time: Date.now() });
   editor.receive(data);
+  document.addEventListener("keyup", applyAfterEnter);
+  return () => document.removeEventListener("keyup", applyAfterEnter);
 }

@@ -93,6 +93,20 @@ class HighVariance(Cause):
 
 
 @dataclass(frozen=True)
+class UnexplainedVariance(Cause):
+    """The variance of ln Ẑ is too high, and most of it does not show in the weights."""
+
+    particles: int
+
+    def __str__(self) -> str:
+        return (
+            f"At N = {self.particles:,} the runs disagree far more than their weights explain, so "
+            f"{_UNTRUSTED}. More particles may not help: where a particle's early columns decide "
+            "its fate much later, the variance can fall far more slowly than 1 / N."
+        )
+
+
+@dataclass(frozen=True)
 class WeightDegeneracy(Cause):
     """The variance of ln Ẑ is too high for a sampler that seldom resamples."""
 

@@ -13,6 +13,7 @@ from capvis.diagnostics.variance import (
     enough_particles,
     estimate_variance,
     has_many_dead_ends,
+    is_unexplained,
     minimum_particles,
     seldom_resamples,
     strip_corrections,
@@ -56,6 +57,9 @@ def diagnose_variance(settings: Settings, variance: Variance) -> Diagnosis | Non
     if minimum.particles == math.inf:
         advice = Advice(alternative="the adapted method")
         return Diagnosis(causes.UnsuitableMethod(minimum.reason), advice)
+    if is_unexplained(settings, variance):
+        advice = Advice(alternative=_wider_or_smaller(settings))
+        return Diagnosis(causes.UnexplainedVariance(particles), advice)
     cause: causes.Cause
     if max(variance) > variance_limit(settings):
         if not settings.traits.has_particles:
@@ -80,7 +84,8 @@ def diagnose_extinction(
     """
     if proves_no_valid_lattice(settings, deaths):
         return NO_VALID_LATTICE
-    cause = causes.AllRunsDied(tuple(deaths), lattices_exist or _allows_constant_lattice(settings))
+    lattices_exist = lattices_exist or constraint_for(settings.constraint).allows_a_plain_lattice
+    cause = causes.AllRunsDied(tuple(deaths), lattices_exist)
     return Diagnosis(cause, Advice(alternative=f"a larger N, or {_alternative(settings)}"))
 
 
@@ -105,11 +110,10 @@ def _alternative(settings: Settings) -> str:
         return "the adapted method"
     if not method.looks_ahead and not has_many_dead_ends(settings):
         return "the twisted method"
+    return _wider_or_smaller(settings)
+
+
+def _wider_or_smaller(settings: Settings) -> str:
+    """Return the advice to widen the strip if that is possible, or else to shrink the lattice."""
     can_widen = settings.width < widest(settings.constraint, MAX_WIDTH, False)
     return "a wider strip" if can_widen else "a smaller lattice"
-
-
-def _allows_constant_lattice(settings: Settings) -> bool:
-    """Return whether the lattice of all 0s, or that of all 1s, is valid."""
-    patterns = constraint_for(settings.constraint).patterns
-    return any(all(any(bit != fill for *_, bit in each) for each in patterns) for fill in (0, 1))

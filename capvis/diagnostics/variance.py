@@ -27,6 +27,10 @@ WEIGHTS_MARGIN = 1.2
 # Above this fugacity, lattices may be in an ordered phase.
 _ORDERING_FUGACITY = 3.0
 _LOW_ESS_THRESHOLD = 0.2
+# A variance between runs of more than this many times the weights' estimate is unexplained.
+_UNEXPLAINED_RATIO = 6.0
+# With fewer particles than this, a larger N is cheap and is always worth trying.
+_MIN_PARTICLES_TO_JUDGE = 1000
 # This is a share of the particles on a thin strip.
 _MANY_DEAD_ENDS = 0.15
 # This times Student's factor for ten runs is the normal 1.96, which suits a known variance.
@@ -174,6 +178,20 @@ def minimum_particles(settings: Settings) -> MinimumParticles:
             f"at fugacity {fugacity:g} the twist errs on patterns too rare for so few particles",
         )
     return MinimumParticles(MIN_PARTICLES, "with so few, the runs can agree and all be wrong")
+
+
+def is_unexplained(settings: Settings, variance: Variance) -> bool:
+    """Return whether the runs vary so much more than their weights that no N can be predicted.
+
+    The weights' estimate always falls as 1 / N. The rest of the variance comes from lineages that
+    prove better or worse only many columns later, and it falls that fast only once N is large
+    enough to keep the rare good ones. That N may be far past the limit.
+    """
+    short_memory = _is_calibrated(settings) and settings.fugacity <= _ORDERING_FUGACITY
+    if short_memory or not settings.traits.has_particles or seldom_resamples(settings):
+        return False
+    explained = max(variance_limit(settings), _UNEXPLAINED_RATIO * variance.from_weights)
+    return settings.particles >= _MIN_PARTICLES_TO_JUDGE and variance.between_runs > explained
 
 
 def enough_particles(settings: Settings, variance: Variance) -> float:

@@ -10,18 +10,18 @@ GLOSSARY = {
     "is coloured.",
     "valid": "A lattice is valid if it obeys the constraint. In the lessons, the constraint is "
     "that no two 1s are side by side or stacked.",
-    "Z": "The number of valid lattices of a given size. log₂ Z divided by the number of cells is "
-    "the capacity, in bits per cell.",
+    "Z": "The number of valid lattices of a given size.",
     "sequential Monte Carlo (SMC)": "A method that estimates the number of valid lattices by "
-    "growing many random ones at once, step by step, and copying the promising ones on the way. "
-    "It is also called a particle filter.",
-    "particle": "One of the partly built lattices that the sampler grows side by side. Each step "
-    "adds a column to it, or a strip of W columns.",
+    "growing many random ones at once, step by step, and copying the promising ones on the way.",
+    "particle": "A partly built lattice. Sequential Monte Carlo grows many side by side, and each "
+    "step adds one column, or a strip of several, to each of them.",
     "N": "The number of particles, which are the partly built lattices that the sampler grows "
     "side by side.",
     "weight": "A number that says how much a particle counts in the estimate. It corrects for "
     "drawing some lattices more often than they should be drawn, and others less. A particle "
     "that cannot continue as a valid lattice has weight 0.",
+    "importance sampling": "Drawing samples in a way that is easy but favours some outcomes, and "
+    "correcting for that by weighting each sample in inverse proportion to its probability.",
     "Ẑ": "One run's estimate of Z, the number of valid lattices. When every step resamples, it is "
     "the product, over the steps, of the particles' mean weight.",
     "resampling": "Replacing the particles by the same number of copies, drawn in proportion to "
@@ -36,6 +36,8 @@ GLOSSARY = {
     "founder": "A particle of the first step, seen as the ancestor of later particles. Its "
     "descendants keep its first column. Resampling can leave it with none, and then it never "
     "gets any back.",
+    "standard error": "The typical error of an average of independent runs: their standard "
+    "deviation, divided by the square root of their number.",
     "unbiased": "An estimate is unbiased if its average over more and more independent runs tends "
     "to the true value. A single run can still be far off.",
     "effective sample size (ESS)": "The number of equally weighted particles that a set of "
@@ -67,8 +69,9 @@ GLOSSARY = {
     "width is called W.",
     "twisting": "Making the sampler favour columns that leave room for later ones, by a guess at "
     "how much room each leaves. The weights divide the guess out, so the estimate stays unbiased.",
-    "fugacity": "A positive number λ that sets how much each lattice counts: one with n 1s counts "
-    "as λⁿ. At λ = 1 all valid lattices count equally, and a larger λ favours crowded ones.",
+    "fugacity": "A positive number λ that sets how much each lattice counts: one with n 1s adds "
+    "λⁿ to the total, instead of 1. At λ = 1 all valid lattices count equally, and a larger λ "
+    "favours crowded ones.",
     "conditional SMC": "A run of sequential Monte Carlo in which one particle is made to follow a "
     "given lattice, called the kept lattice, and survives every resampling.",
     "particle Gibbs": "A Markov chain that samples lattices. Each iteration runs sequential Monte "

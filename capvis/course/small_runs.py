@@ -34,7 +34,7 @@ def draw_resampling(before: TextbookStep, after: TextbookStep) -> Drawing:
             canvas.text(x, 150, "✕", "middle", 24)
     return canvas.drawing(
         "One resampling",
-        "A line is a copy. It is a lottery, so even a heavy particle can get none.",
+        "A line is a copy. The draw is random, so even a heavy particle can get none.",
     )
 
 

@@ -169,6 +169,27 @@ def plausible_count(successes: float, trials: float, probability: float) -> bool
     return low <= successes <= high
 
 
+def weight_variance(side: float) -> float:
+    """Return the exact variance of weight / Z, for a square lattice grown with no resampling."""
+    columns = np.array([each for each in range(2 ** int(side)) if not each & each >> 1])
+    fits = (columns[:, None] & columns == 0).astype(float)
+    # The mean squared weight is the sum of the weights of all valid lattices.
+    step = np.linalg.matrix_power(fits.sum(axis=1)[:, None] * fits, int(side) - 1)
+    return len(columns) * step.sum() / count(side, side) ** 2 - 1
+
+
+def ones_in_percent(rows: int, columns: int) -> float:
+    """Return the mean percentage of 1s in a valid lattice."""
+    states = np.array([each for each in range(2**rows) if not each & each >> 1])
+    fits = (states[:, None] & states == 0).astype(float)
+    ones = np.array([int(each).bit_count() for each in states])
+    lattices, total_ones = np.ones(len(states)), ones.astype(float)
+    for _ in range(columns - 1):
+        lattices = fits @ lattices
+        total_ones = fits @ total_ones + ones * lattices
+    return 100 * total_ones.sum() / lattices.sum() / (rows * columns)
+
+
 COUNTING = (
     Claim(
         "The answer gives the true odds",
@@ -197,6 +218,35 @@ COUNTING = (
         "The stated counts are exact",
         lambda s, z, size, large_z, large_size: (
             z == count(*size) and near(large_z, count(*large_size))
+        ),
+    ),
+    Claim(
+        "The options and the weights on 2×2 are exact",
+        lambda s, small_size, small_z, first_options, more_options, fewer_options, heavy, light: (
+            small_z == count(*small_size) == more_options + 2 * fewer_options
+            and first_options == more_options == count(2, 1)
+            and (heavy, light) == (first_options * more_options, first_options * fewer_options)
+        ),
+    ),
+    Claim(
+        "Growing gives three lattices a chance of 1/9, and four 1/6",
+        lambda s, draws, shares: all(
+            plausible_count(round(draws * share), draws, 1 / weight)
+            for share, weight in zip(shares, [9, 9, 9, 6, 6, 6, 6], strict=True)
+        ),
+    ),
+    Claim(
+        # A lattice of weight w adds about w − 1 to the relative variance of its share.
+        "Weighted, all seven count equally",
+        lambda s, draws, weighted_shares: all(
+            near(share, 1 / 7, 4.5 * math.sqrt(8 / draws)) for share in weighted_shares
+        ),
+    ),
+    Claim(
+        "The mean weight is Z, within its exact standard error",
+        lambda s, draws, small_estimate, size, estimate_ratio: (
+            near(small_estimate, 7, 4.5 * math.sqrt(weight_variance(2) / draws) + 0.005 / 7)
+            and near(estimate_ratio, 1, 4.5 * math.sqrt(weight_variance(size[0]) / draws) + 0.0005)
         ),
     ),
 )
@@ -275,8 +325,12 @@ RESAMPLING = (
         lambda s: s.played(2)[0].founders[-1] == s.played(2)[0].settings.particles,
     ),
     Claim(
-        "Resampling reduces the error",
-        lambda s, error_without, error_with: error_without > 2 * error_with,
+        # The difference of two shares has a standard error of at most √(1 / (2 runs)).
+        "With the N that is played, resampling is close more often, by more than chance",
+        lambda s, played_runs, played_particles, close_without, close_with: (
+            all(each.settings.particles == played_particles for each in s.played(2))
+            and close_with - close_without > 450 / math.sqrt(2 * played_runs)
+        ),
     ),
     Claim("Some schemes drop fewer particles", lambda s: np.all(np.diff(dropped(s)) > 1)),
 )
@@ -304,11 +358,22 @@ PATH_DEGENERACY = (
         ),
     ),
     Claim(
-        "The lesson referred to is particle Gibbs",
-        lambda s, later_lesson: CLAIMS[f"{later_lesson:g}"] is PARTICLE_GIBBS,
+        "The lesson referred to is the one that keeps the founders",
+        lambda s, later_lesson: CLAIMS[f"{later_lesson:g}"] is TWISTING,
     ),
 )
 PROPOSALS = (
+    Claim(
+        # A share of 300 runs has a standard error of at most 2.9%.
+        "At the question's size, about half of the adapted runs are close, and hardly any others",
+        lambda s, question_side, size, adapted_close, bootstrap_close: (
+            s.answer == 2
+            and size == s.value
+            and (
+                size[0] != question_side or (abs(adapted_close - 50) < 13 and bootstrap_close < 10)
+            )
+        ),
+    ),
     Claim(
         "The fully adapted sampler is close more often",
         lambda s, tolerance, adapted_close, bootstrap_close: (
@@ -406,9 +471,8 @@ STRIPS = (
         ),
     ),
     Claim(
-        "The cost grows exponentially",
-        lambda s: s.drawn("CPU time", "factor")[7] > 1.3**4 * s.drawn("CPU time", "factor")[3],
-        timed=True,
+        "The charted ways to fill a row grow exponentially",
+        lambda s: np.allclose(np.diff(np.log(s.drawn("ways", "patterns"))), np.log(1.6), atol=0.07),
     ),
     Claim(
         "The widest strip loses in equal time",
@@ -418,9 +482,21 @@ STRIPS = (
 )
 TWISTING = (
     Claim(
+        "The answer is that one particle is exact when it looks to the end",
+        lambda s, perfect_error: s.answer == 0 and perfect_error < 1e-12,
+    ),
+    Claim(
+        "Each further column of look-ahead cuts the error, from its exact value with none",
+        lambda s, small_size, untwisted_error, one_column_error: (
+            near(untwisted_error / 100, math.sqrt(weight_variance(small_size[0])), 0.25)
+            and untwisted_error > one_column_error > s.drawn("2 columns", "depth_error")[0]
+        ),
+    ),
+    Claim(
         "Twisting reduces the error over 200 times",
-        lambda s, error_ratio: (
-            error_ratio > 200
+        lambda s, size, error_ratio: (
+            size == s.value
+            and error_ratio > 200
             and near(
                 error_ratio,
                 rms(s.drawn("fully adapted", "error")) / rms(s.drawn("twisted", "error")),
@@ -431,18 +507,17 @@ TWISTING = (
         "Twisting raises the ESS to nearly N",
         lambda s, adapted_ess, twisted_ess: adapted_ess < 90 < 99 < twisted_ess,
     ),
-    Claim("Both resample multinomially", lambda s: s.result.settings.resampling == "multinomial"),
     Claim(
         "Twisting alone loses most founders",
         lambda s, twisted_founders, particles: (
-            twisted_founders == s.played(2)[0].founders[-1] < particles / 4
+            twisted_founders == s.played(3)[0].founders[-1] < particles / 4
             and twisted_founders == charted_founders(s, "twisted", "multinomial")
         ),
     ),
     Claim(
         "Twisting with systematic resampling keeps nearly all",
         lambda s, combined_founders: (
-            combined_founders == s.played(2)[1].founders[-1] > 0.9 * s.result.settings.particles
+            combined_founders == s.played(3)[1].founders[-1] > 0.9 * s.result.settings.particles
         ),
     ),
     Claim(
@@ -480,7 +555,7 @@ PHASE_TRANSITION = (
         ),
     ),
     Claim(
-        "Below the transition, both checkerboards occur",
+        "Below the transition, both colours occur",
         lambda s, transition, minority_shares: (
             s.value <= transition == 3.8 and round(100 * max(minority_shares)) > 10
         ),
@@ -526,6 +601,22 @@ PARTICLE_GIBBS = (
     Claim(
         "One pick in N is the kept particle",
         lambda s: abs(s.drawn("without ancestor sampling", "rate")[-1] - 100 + 100 / s.value) < 17,
+    ),
+    Claim(
+        "The true share of 1s is the one that a transfer matrix gives",
+        lambda s, true_density: (
+            abs(true_density - ones_in_percent(*s.result.settings.size)) < 0.051
+        ),
+    ),
+    Claim(
+        # Cells repel, so one lattice's share of 1s varies less than that of independent cells.
+        "From a bad start, ancestor sampling reaches the true share, and the plain chain lags",
+        lambda s, iterations, chains, true_density, sampled_density, plain_density: (
+            iterations == s.drawn("without", "iteration")[-1]
+            and abs(sampled_density - true_density)
+            < 4.5 * math.sqrt(true_density * (100 - true_density) / (400 * chains))
+            and plain_density < sampled_density
+        ),
     ),
 )
 # The Kalman filter's settled variance P solves P = (P + Q) R / (P + Q + R), with Q = 1 and R = 9.

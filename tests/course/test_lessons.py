@@ -7,11 +7,12 @@ from functools import cache
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import pdist
 
 import capvis
 from capvis.course import cached_runs, small_runs
 from capvis.course.glossary import GLOSSARY
-from capvis.course.lessons import COURSE, resampling
+from capvis.course.lessons import COURSE, resampling, twisting
 from capvis.running.work import Work
 from capvis.settings import SCHEMES, Settings
 from tests.course.claims import CLAIMS, Outcome, false_claims
@@ -26,6 +27,12 @@ def outcome(key, value):
     return Outcome(lesson, value, lesson.experiment(value, 1, Work(1)))
 
 
+def words_on(slide):
+    """Return a slide's paragraph, and then its claim and captions, which may use its new terms."""
+    captions = (f"{picture.title} {picture.caption}" for picture in slide.pictures)
+    return " ".join([slide.text, slide.claim, *captions])
+
+
 @every_lesson
 def test_what_it_says_is_true_at_every_value(key):
     for value in COURSE[key].values:
@@ -38,7 +45,7 @@ def test_every_number_in_a_slides_text_is_a_named_figure_that_is_checked(key):
     for value in COURSE[key].values:
         assert set(outcome(key, value).figures) <= checked
         for slide in outcome(key, value).result.slides:
-            assert slide.pictures or slide.recordings
+            assert 1 <= len(slide.pictures) + len(slide.recordings) <= 2
             # 0 and 1 are exempt: they occur in definitions, such as "Ẑ = 0" and "1/√N".
             assert not re.search(r"[2-9]|\d\d", re.sub(r"\{.*?\}", "", slide.template))
 
@@ -58,7 +65,7 @@ def test_a_term_is_defined_where_it_is_first_used():
     text = ""
     for key, lesson in COURSE.items():
         slides = outcome(key, lesson.default).result.slides
-        text += " ".join([lesson.introduction, lesson.question, *(s.text for s in slides), ""])
+        text += " ".join([lesson.introduction, lesson.question, *map(words_on, slides), ""])
     defined = re.findall(r"\*\*(.*?)\*\*", text)
     # Step through, which follows lesson 1, defines a message.
     assert sorted(map(str.lower, [*defined, "message"])) == sorted(map(str.lower, GLOSSARY))
@@ -74,7 +81,7 @@ def test_the_place_of_the_answer_gives_nothing_away():
 
 
 @pytest.mark.parametrize(
-    ("key", "value", "most"), [("2", 400, 1), ("4", "residual", 1), ("9", 20, 0)]
+    ("key", "value", "most"), [("2", 400, 1), ("4", "residual", 2), ("9", 20, 0)]
 )
 def test_moving_a_control_repeats_only_what_changed(key, value, most, monkeypatch):
     lesson, started = COURSE[key], []
@@ -106,6 +113,17 @@ def test_every_drawn_scheme_is_fair(scheme):
     copies = np.array([np.bincount(each, minlength=5) for each in picks])
     assert_mean(copies, 5 * weights)
     assert (copies >= np.floor(5 * weights)).all() == (scheme in ("systematic", "residual"))
+
+
+def test_dots_that_would_overlap_are_drawn_apart():
+    xs = np.array([5, 5, 5, 6, 18.9, 40])
+    centres = np.column_stack([xs, resampling.dodge(xs, 14)])
+    assert pdist(centres).min() >= 14 and centres[-1, 1] == 0
+
+
+@pytest.mark.parametrize("depth", [0, 1, 2])
+def test_looking_ahead_keeps_the_estimate_unbiased(depth):
+    assert_mean(twisting.look_ahead_ratios(5, depth, 20_000, np.random.default_rng(1)), 1)
 
 
 def test_a_drawn_run_is_a_run_of_smc():

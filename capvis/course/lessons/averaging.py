@@ -43,7 +43,7 @@ def experiment(particles: int, seed: int, work: Work) -> LessonResult:
     of_z = Series("mean of Ẑ", BLUE, "line")
     of_logs = Series("from the mean of log Ẑ", ORANGE, "line", DASHES[1])
     averages = Slide(
-        claim="The mean of Ẑ finds Z, and the mean of log Ẑ stays too low",
+        claim="The mean of Ẑ approaches Z, and the mean of log Ẑ stays too low",
         pictures=(
             line_chart(
                 "Two averages, as the runs come in",
@@ -57,9 +57,9 @@ def experiment(particles: int, seed: int, work: Work) -> LessonResult:
                 "More runs steady each curve, but do not move where it is heading.",
             ),
         ),
-        template="The mean of Ẑ is {mean_ratio:.3f} Z, with a standard error of {stderr:.3f} Z. Ẑ "
-        "is **unbiased**: right on average, even with {particles} particles. Averaging "
-        "the logarithms gives only {geometric_mean:.2f} Z.",
+        template="The mean of Ẑ is {mean_ratio:.3f} Z. Its **standard error**, the typical error "
+        "of such a mean, is {stderr:.3f} Z. Ẑ is **unbiased**: right on average, even with "
+        "{particles} particles. Averaging the logarithms gives only {geometric_mean:.2f} Z.",
         figures={
             "mean_ratio": means[-1],
             "stderr": ratios.std() / _RUNS**0.5,
@@ -80,7 +80,7 @@ def experiment(particles: int, seed: int, work: Work) -> LessonResult:
             ),
         ),
         template="{share_under:.0%} of the runs were under Z, and the highest was "
-        "{highest_ratio:.1f} Z. A logarithm flattens the high ones, so they no longer "
+        "{highest_ratio:.1f} Z. A logarithm shrinks the high ones, so they no longer "
         "make up for the rest (Jensen's inequality). Average first, and take the "
         "logarithm after.",
         figures={
@@ -93,8 +93,8 @@ def experiment(particles: int, seed: int, work: Work) -> LessonResult:
 
 LESSON = Lesson(
     title="Averaging many runs",
-    introduction="With very few particles, one run is rough, so you average thousands. You could "
-    "average Ẑ to estimate Z, or average log Ẑ to estimate log Z.",
+    introduction="With very few particles, one run is inaccurate, so you average thousands. You "
+    "could average Ẑ to estimate Z, or average log Ẑ to estimate log Z.",
     opening_picture=opening_picture,
     question="Which average settles on its true value?",
     choices=("The mean of Ẑ", "The mean of log Ẑ", "Both", "Neither"),

@@ -12,6 +12,7 @@ from capvis.charts.style import BLUE, ORANGE, TRUTH
 from capvis.constraints import constraint_for
 from capvis.course import small_runs
 from capvis.course.lesson import Lesson, LessonResult, Slide
+from capvis.course.lessons import importance_sampling
 from capvis.engine.textbook_steps import TextbookStep
 from capvis.running.work import Work
 from capvis.settings import Settings
@@ -26,7 +27,7 @@ _HARD_SQUARE = constraint_for("hard-square")
 
 
 def experiment(size: tuple[int, int], seed: int, work: Work) -> LessonResult:
-    """Count how many random lattices are valid, and then show one small run of SMC."""
+    """Count how many random lattices are valid, then build up SMC one idea at a time."""
     side = size[0]
     first, valid = _toss_lattices(seed)
     counts = {m: 2 ** hard_square_log2_z(m, m) for m in range(1, 11)}
@@ -34,7 +35,11 @@ def experiment(size: tuple[int, int], seed: int, work: Work) -> LessonResult:
     rarity = Slide(
         claim="Valid lattices soon become too rare to hit by chance",
         pictures=(
-            _draw_tosses(first[:, :side, :side]),
+            _draw_six(
+                first[:, :side, :side],
+                "The first six tosses",
+                "A cross is a 1 that touches another.",
+            ),
             line_chart(
                 "The share that is valid",
                 Axis("size", "Rows and columns", integer=True),
@@ -46,12 +51,12 @@ def experiment(size: tuple[int, int], seed: int, work: Work) -> LessonResult:
                     ),
                     truth(): (list(shares), list(shares.values())),
                 },
-                "The dots go up to your size, or until no toss is valid.",
+                "The dots stop at the chosen size, or where no toss is valid.",
             ),
         ),
         template="Of {tosses:,} tossed {size:dimensions} lattices, {valid_tosses:,} came out "
         "valid. The true chance at {question_size:dimensions} is 1 in "
-        "{true_odds_millions:rounded} million. Yet they also become too many to list: Z "
+        "{true_odds_millions:rounded} million. Yet valid lattices are also too many to list: Z "
         "is {z:,.0f} at {size:dimensions}, and {large_z:rounded} at "
         "{large_size:dimensions}.",
         figures={
@@ -66,24 +71,54 @@ def experiment(size: tuple[int, int], seed: int, work: Work) -> LessonResult:
         },
     )
     populations = small_runs.grow(_SMALL, _SMALL, _SMALL, seed)
+    growing = Slide(
+        claim="So grow them, one random column at a time",
+        pictures=(
+            _draw_growth(populations[-1].lattices[0]),
+            _draw_six(
+                importance_sampling.grow_independently(size, 6, seed)[0],
+                "Six grown lattices",
+                "Every one of them is valid.",
+            ),
+        ),
+        template="Draw each new column at random from those that fit beside the last one, all "
+        "with the same chance. Now no draw is wasted. But is every valid lattice equally likely?",
+    )
     weighting = Slide(
-        claim="So grow them, one valid column at a time",
-        pictures=(_draw_growth(populations[-1].lattices[0]), _draw_weights(populations[1])),
-        template="**Sequential Monte Carlo (SMC)** grows **N** lattices at once. Each of them is a "
-        "**particle**. A particle's **weight** is the number of columns that could come next.",
+        claim="Grow many at once, and weigh them at every column",
+        pictures=(_draw_weights(populations[0]),),
+        template="**Sequential Monte Carlo (SMC)** grows **N** lattices side by side, and calls "
+        "each a **particle**. Each column multiplies a particle's weight by its number of options, "
+        "and that number is known before the column is drawn. These particles were equal so far, "
+        "so each one's weight is simply the number of columns that could come next.",
+    )
+    resampling = Slide(
+        claim="Resampling turns weights into numbers of copies",
+        pictures=(
+            small_runs.draw_resampling(populations[0], populations[1]),
+            _draw_copies(populations[0], populations[1]),
+        ),
+        template="Before each new column, **resampling** draws N new particles from the old ones, "
+        "at random and in proportion to their weights. Twice the weight gives twice the copies, "
+        "on average. The copies now do the job of the weights, so the new particles all start "
+        "equal again.",
     )
     estimating = Slide(
-        claim="The mean weights multiply up to the count",
-        pictures=(
-            small_runs.draw_resampling(populations[1], populations[2]),
-            _draw_product(populations, counts[_SMALL]),
-        ),
-        template="A column multiplies the number of lattices by their mean weight, so the "
-        "product of the particles' means is an estimate of Z, called **Ẑ**. A heavy particle "
-        "begins more of the longer lattices. So before each new column, **resampling** draws N "
-        "new particles from the old, in proportion to their weights.",
+        claim="The mean weights multiply up to an estimate of Z",
+        pictures=(_draw_product(populations, counts[_SMALL]),),
+        template="Resampling makes the weights equal, so note their mean each time before it "
+        "does. That mean estimates how many times more lattices there are with one more column. "
+        "The product of the means is Ẑ. That is all of SMC: weigh, resample, grow, and repeat.",
     )
-    return LessonResult(slides=(rarity, weighting, estimating), settings=Settings(size, seed=seed))
+    slides = (
+        rarity,
+        growing,
+        *importance_sampling.slides(size, seed),
+        weighting,
+        resampling,
+        estimating,
+    )
+    return LessonResult(slides=slides, settings=Settings(size, seed=seed))
 
 
 @lru_cache(maxsize=64)
@@ -100,7 +135,7 @@ def _toss_lattices(seed: int) -> tuple[NDArray, NDArray]:
     return first, np.array(valid)
 
 
-def _draw_tosses(lattices: NDArray) -> Drawing:
+def _draw_six(lattices: NDArray, title: str, caption: str) -> Drawing:
     """Draw six lattices, with a cross on each 1 that breaks the constraint."""
     canvas, cell = Canvas(), 156 / lattices.shape[1]
     for index, (ones, clashes) in enumerate(
@@ -109,7 +144,7 @@ def _draw_tosses(lattices: NDArray) -> Drawing:
         x, y = 4 + index % 3 * 186, 2 + index // 3 * 180
         canvas.lattice(x, y, ones, cell, np.where(clashes, ORANGE, BLUE))
         canvas.crosses(x, y, clashes, cell)
-    return canvas.drawing("The first six tosses", "A cross is a 1 that touches another.")
+    return canvas.drawing(title, caption)
 
 
 def _draw_growth(lattice: NDArray) -> Drawing:
@@ -122,7 +157,7 @@ def _draw_growth(lattice: NDArray) -> Drawing:
             blocked, beside = lattice[:, step : step + 1], x + (step + 1) * cell
             canvas.crosses(beside, y, blocked, cell, ORANGE)
             canvas.arrow(x + 190, x + 250, y + 2 * cell)
-    return canvas.drawing("One particle, growing", "A cross is a cell where the next 1 may not go.")
+    return canvas.drawing("One lattice, growing", "A cross is a cell where the next 1 may not go.")
 
 
 def _draw_weights(population: TextbookStep) -> Drawing:
@@ -135,13 +170,31 @@ def _draw_weights(population: TextbookStep) -> Drawing:
         zip(population.lattices, population.weights, strict=True)
     ):
         y, colour = 32 + 78 * index, particle_colour(index)
-        canvas.lattice(23, y, lattice, 17, colour)
+        canvas.lattice(32, y, lattice, 17, colour)
         canvas.arrow(74, 112, y + 34)
         for order, column in enumerate(small_runs.compatible_columns(lattice[:, -1])):
             canvas.lattice(132 + 42 * order, y, column, 17, colour)
         canvas.text(520, y + 34, weight, "middle", 30, bold=True)
     return canvas.drawing(
-        "Four particles, after two columns", "A particle that leaves more room weighs more."
+        "Four particles, after one column", "A particle that leaves more room weighs more."
+    )
+
+
+def _draw_copies(before: TextbookStep, after: TextbookStep) -> Drawing:
+    """Draw each particle's expected number of copies beside the number that it got."""
+    canvas, weights = Canvas(), before.weights
+    copies = np.bincount(after.parents, minlength=len(weights))
+    for x, heading in (100, "weight"), (290, "copies on average"), (490, "this time"):
+        canvas.text(x, 10, heading, "middle")
+    for index, (weight, count) in enumerate(zip(weights, copies, strict=True)):
+        y = 32 + 78 * index
+        canvas.lattice(14, y, before.lattices[index], 17, particle_colour(index))
+        canvas.text(100, y + 34, weight, "middle", 28, bold=True)
+        expected = f"{weight} / {weights.mean():g} = {weight / weights.mean():.2f}"
+        canvas.text(290, y + 34, expected, "middle", 26)
+        canvas.text(490, y + 34, count, "middle", 28, bold=True)
+    return canvas.drawing(
+        "How many copies each gets", "On average, it is the weight divided by the mean weight."
     )
 
 
@@ -165,7 +218,7 @@ def _draw_product(populations: list[TextbookStep], count: float) -> Drawing:
                 40 + 38 * index,
                 8 * weight,
                 28,
-                particle_colour(index) if step == 2 else TRUTH,
+                particle_colour(index) if step == 1 else TRUTH,
             )
             canvas.text(x - 32 + 8 * weight, 54 + 38 * index, weight)
         canvas.text(x, 226, f"{each.mean():g}", "middle", 30, bold=True)
@@ -174,9 +227,9 @@ def _draw_product(populations: list[TextbookStep], count: float) -> Drawing:
     canvas.text(112, 278, f"= Ẑ = {np.prod(np.mean(weights, axis=1)):,.0f}", size=30, bold=True)
     canvas.text(112, 320, f"The true Z is {count:,.0f}.")
     return canvas.drawing(
-        "The whole run, on 4×4",
-        f"Any of {first_columns} columns can come first. The weights in colour are those "
-        "just seen.",
+        "All four steps, on 4×4",
+        f"Any of {first_columns} columns can come first. The coloured weights are those "
+        "of the last two slides.",
     )
 
 

@@ -61,7 +61,7 @@ def experiment(particles: int, seed: int, work: Work) -> LessonResult:
                     Series(names[1], BLUE, "dots"): 100 * (many.ratios - 1),
                 },
                 {},
-                "A narrower heap means a smaller error.",
+                "A narrower histogram means a smaller error.",
             ),
         ),
         template="The typical error was {error:.1%} with {particles:,} particles and "
@@ -79,10 +79,10 @@ def experiment(particles: int, seed: int, work: Work) -> LessonResult:
     dependence = Slide(
         claim="Yet the particles are not independent",
         recordings=(recording,),
-        template="Resampling makes them relatives. Each line runs back to a first column, its "
-        "**founder**, and the {particles:,} final particles have only {founders:plural "
-        "founder}. They are not N separate draws, so an error bar comes from separate "
-        "runs.",
+        template="Each line runs back to a first column, its **founder**, and these {particles:,} "
+        "particles have only {founders:plural founder}. So the error cannot be worked out as if "
+        "they were N separate draws. The simplest way to measure it is to repeat the run. It can "
+        "also be estimated from one run's family tree, if enough founders are left.",
         figures={
             "particles": particles,
             "founders": recording.founders[-1],
@@ -106,7 +106,7 @@ def _lattice_size_slide(seed: int, work: Work) -> Slide:
         needed[series] = float(f"{np.mean(errors**2 * _PARTICLE_COUNTS):.2g}")
     _, middle, largest = needed.values()
     return Slide(
-        claim="The law is the same for every lattice, but the constant is not",
+        claim="A larger lattice follows the same law, but needs more particles",
         pictures=(
             line_chart(
                 "Error against N",
@@ -138,8 +138,8 @@ def _lattice_size_slide(seed: int, work: Work) -> Slide:
 LESSON = Lesson(
     title="Four times the particles",
     introduction="A **run** of SMC grows N particles from the first column to the last, and gives "
-    "one Ẑ. It is random, so each run misses Z by a different share. The root mean square of "
-    "those misses is the **typical error**.",
+    "one Ẑ. It is random, so each run misses Z by a different percentage. The root mean square of "
+    "those errors is the **typical error**.",
     opening_picture=opening_picture,
     question="You use four times as many particles. What happens to the typical error?",
     choices=("It hardly changes", "It halves", "It falls to a quarter"),

@@ -1,5 +1,7 @@
 """Lesson 10: particle Gibbs inherits path degeneracy, and ancestor sampling restores mixing."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,12 +14,15 @@ from capvis.course.lesson import Lesson, LessonResult, Slide
 from capvis.engine.particle_gibbs import conditional_smc
 from capvis.engine.textbook import Bits, smc
 from capvis.running.work import Work
-from capvis.settings import Settings
+from capvis.settings import Lattice, Settings
+from capvis.truth.reference import compute_reference
 
 _SIZE = (10, 40)
-# lessons.css has the timing of an animation with this many frames.
+# The style sheet has the timing of an animation with this many frames.
 _ITERATIONS = 12
 _CHAINS = 12
+# The number of iterations that the chains get to recover from a bad start.
+_RECOVERY = 5
 _PLAIN = Series("without ancestor sampling", ORANGE, "line", DASHES[1])
 _SAMPLED = Series("with it", BLUE, "line")
 
@@ -54,7 +59,7 @@ def experiment(particles: int, seed: int, work: Work) -> LessonResult:
         },
     )
     mixing = Slide(
-        claim="Ancestor sampling cuts the kept lattice loose from its past",
+        claim="Ancestor sampling lets the kept lattice change its early columns",
         pictures=(
             _animate_chain("Without ancestor sampling", plain[:, 0]),
             _animate_chain("With ancestor sampling", sampled[:, 0]),
@@ -67,7 +72,7 @@ def experiment(particles: int, seed: int, work: Work) -> LessonResult:
         },
     )
     rates = Slide(
-        claim="Now every column moves, with the same few particles",
+        claim="Now every column changes often, with the same few particles",
         pictures=(
             line_chart(
                 "How often each column changes",
@@ -82,7 +87,7 @@ def experiment(particles: int, seed: int, work: Work) -> LessonResult:
                 "particle itself.",
             ),
         ),
-        template="With ancestor sampling, even the slowest column changed in "
+        template="With ancestor sampling, every column changed in at least "
         "{sampled_lowest_rate:.0f}% of iterations. In the long run both chains visit "
         "every valid lattice equally often, for any N from two up. They differ in how "
         "long that takes.",
@@ -90,8 +95,53 @@ def experiment(particles: int, seed: int, work: Work) -> LessonResult:
             "sampled_lowest_rate": sampled_rates.min(),
         },
     )
-    settings = Settings(_SIZE, particles=particles, seed=seed)
-    return LessonResult(slides=(degeneracy, mixing, rates), settings=settings)
+    slides = (degeneracy, mixing, rates, _bad_start_slide(particles, seed, work))
+    return LessonResult(slides=slides, settings=Settings(_SIZE, particles=particles, seed=seed))
+
+
+def _bad_start_slide(particles: int, seed: int, work: Work) -> Slide:
+    """Return the last slide, on how soon each chain recovers from starting with no 1s at all."""
+    rng, empty = np.random.default_rng([seed, 2]), np.zeros((_CHAINS, *_SIZE), np.uint8)
+    plain, sampled = (
+        100 * _iterate(empty, _RECOVERY, particles, rng, work, sampling).mean(axis=(1, 2, 3))
+        for sampling in (False, True)
+    )
+    iterations, true_density = range(_RECOVERY + 1), 100 * _true_density()
+    return Slide(
+        claim="Particle Gibbs draws fair samples, once it has forgotten its start",
+        pictures=(
+            line_chart(
+                "Starting from a lattice of 0s",
+                Axis("iteration", "Iteration", integer=True),
+                Axis("density", "Cells that hold a 1 (%)", "from zero"),
+                {
+                    _SAMPLED._replace(name="with ancestor sampling"): (iterations, sampled),
+                    _PLAIN._replace(name="without"): (iterations, plain),
+                    truth(): ([0, _RECOVERY], true_density),
+                },
+                f"The mean of {_CHAINS} chains.",
+            ),
+        ),
+        template="On average, {true_density:.1f}% of a valid lattice's cells hold a 1. After "
+        "{iterations} iterations, the chains are at {sampled_density:.1f}% with ancestor "
+        "sampling, and {plain_density:.1f}% without. To sum up: use plain SMC to estimate Z, and "
+        "particle Gibbs with ancestor sampling to draw whole lattices with few particles.",
+        figures={
+            "true_density": true_density,
+            "iterations": _RECOVERY,
+            "sampled_density": sampled[-1],
+            "plain_density": plain[-1],
+            "chains": _CHAINS,
+        },
+    )
+
+
+def _true_density() -> float:
+    """Return the mean share of 1s in a valid lattice, from the slope of log Z against log λ."""
+    step = 1e-4
+    low, high = (compute_reference(Lattice(_SIZE, fugacity=2**x)).log2_z for x in (-step, step))
+    assert low is not None and high is not None, "a lattice of ten rows is counted exactly"
+    return (high - low) / (2 * step) / math.prod(_SIZE)
 
 
 def _run_chains(particles: int, seed: int, work: Work, ancestor_sampling: bool) -> Bits:
@@ -100,8 +150,21 @@ def _run_chains(particles: int, seed: int, work: Work, ancestor_sampling: bool) 
     For a given seed, the chains start from the same lattices with or without ancestor sampling.
     """
     rng = np.random.default_rng(seed)
-    kept = [smc(*_SIZE, 200, rng)[1][:_CHAINS]]
-    for _ in range(_ITERATIONS):
+    start = smc(*_SIZE, 200, rng)[1][:_CHAINS]
+    return _iterate(start, _ITERATIONS, particles, rng, work, ancestor_sampling)
+
+
+def _iterate(
+    start: Bits,
+    iterations: int,
+    particles: int,
+    rng: np.random.Generator,
+    work: Work,
+    ancestor_sampling: bool,
+) -> Bits:
+    """Return the starting lattices of some chains, followed by those after each iteration."""
+    kept = [start]
+    for _ in range(iterations):
         work.signals.check()
         kept.append(conditional_smc(kept[-1], particles, rng, ancestor_sampling=ancestor_sampling))
     return np.array(kept)
@@ -120,7 +183,7 @@ def _draw_iterations(lattices: Bits) -> Drawing:
         canvas.text(0, y + 53, f"iteration {index + 1}")
         canvas.lattice(120, y, lattices[index + 1], 10.6, np.where(changed, BLUE, TRUTH))
     return canvas.drawing(
-        "The kept lattice, three times running", "Blue columns are new, and grey ones unchanged."
+        "The kept lattice, in three iterations", "Blue columns are new, and grey ones unchanged."
     )
 
 
@@ -162,9 +225,10 @@ def _animate_chain(title: str, lattices: Bits) -> Drawing:
 
 LESSON = Lesson(
     title="Particle Gibbs",
-    introduction="SMC can also draw lattices fairly. **Conditional SMC** is a run in which one "
-    "particle is held to a lattice that you kept. Pick one of its final particles, keep that, and "
-    "repeat. This Markov chain is **particle Gibbs**.",
+    introduction="SMC can also draw valid lattices, all equally often. **Conditional SMC** is a "
+    "run in which one "
+    "particle is held to a lattice that you kept. Each iteration does such a run, and keeps one "
+    "of its final particles for the next. This chain of lattices is **particle Gibbs**.",
     opening_picture=opening_picture,
     question="With 10 particles on 10×40, how often does an iteration change the first column?",
     choices=("9 times in 10", "Hardly ever", "About half the time"),

@@ -53,15 +53,15 @@ def experiment(particles: int, seed: int, work: Work) -> LessonResult:
         for count in (particles, 4 * particles)
     )
     delaying = Slide(
-        claim="More particles only put it off",
+        claim="More particles only delay the merging",
         recordings=both,
-        template="With {more_particles} particles, {founders_lost} of the founders are still gone "
-        "by the end. On a lattice that is long enough, any N comes down to one. Lesson "
-        "{later_lesson} has a cure.",
+        template="With {more_particles} particles, {founders_lost} of the founders still have no "
+        "descendants at the end. Resampled like this for long enough, any N comes down to one "
+        "founder. Lesson {later_lesson} shows how to slow the loss without more particles.",
         figures={
             "more_particles": 4 * particles,
             "founders_lost": 4 * particles - both[1].founders[-1],
-            "later_lesson": 10,
+            "later_lesson": 8,
         },
     )
     sharing = Slide(
@@ -76,9 +76,9 @@ def experiment(particles: int, seed: int, work: Work) -> LessonResult:
                 "How many versions of each column are left.",
             ),
         ),
-        template="As a sample, these lattices hold {particles} draws of the last column, but only "
-        "{founders} of the first. Ẑ is still unbiased: it used each column's weights "
-        "while all {particles} were there.",
+        template="These lattices hold {particles} draws of the last column, but only {founders} "
+        "of the first, so they say little about early columns. Ẑ is still unbiased, as it is even "
+        "with one particle, because each particle gets the right number of copies on average.",
         figures={
             "particles": particles,
             "founders": distinct[0],

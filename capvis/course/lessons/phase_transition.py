@@ -29,7 +29,7 @@ def opening_picture(seed: int, work: Work) -> Drawing:
         _draw_by_sublattice(canvas, x, 48, final_lattice(settings, 0, work), 272)
     return canvas.drawing(
         "A particle at each of two fugacities",
-        "Each 1 has the colour of the checkerboard that it sits on.",
+        "Each 1 is blue or orange, like its square on a checkerboard.",
     )
 
 
@@ -45,11 +45,11 @@ def experiment(fugacity: float, seed: int, work: Work) -> LessonResult:
     # The text compares λ = 1 with the control's value, or with the question's if that is 1 too.
     other = _QUESTION_FUGACITY if fugacity == 1 else fugacity
     disagreement = Slide(
-        claim="A healthy ESS proves little",
+        claim="A high ESS does not prove that the estimate is good",
         pictures=(
             strip_plot(
                 f"How far {_RUNS} runs disagree",
-                Axis("log10_ratio", "Powers of ten from the middle run"),
+                Axis("log10_ratio", "Powers of ten from the median run"),
                 {
                     rows[each]: (runs.log2_z - np.median(runs.log2_z)) * np.log10(2)
                     for each, runs in runs_at.items()
@@ -83,10 +83,10 @@ def experiment(fugacity: float, seed: int, work: Work) -> LessonResult:
 
 
 def _sample_lattices_slide(runs: RepeatedRuns, work: Work) -> Slide:
-    """Return the slide that shows a lattice from the runs with the lowest, median and highest Ẑ."""
+    """Return the slide that shows a lattice from the runs with the lowest and highest Ẑ."""
     order = np.argsort(runs.log2_z).tolist()
     pictures, minority_shares = [], []
-    for name, number in ("lowest", order[0]), ("middle", order[_RUNS // 2]), ("highest", order[-1]):
+    for name, number in ("lowest", order[0]), ("highest", order[-1]):
         canvas, lattice = Canvas(340, 340), final_lattice(runs.settings, number, work)
         _draw_by_sublattice(canvas, 0, 0, lattice, 340)
         orange = _sublattice(lattice)[lattice == 1].mean()
@@ -95,10 +95,10 @@ def _sample_lattices_slide(runs: RepeatedRuns, work: Work) -> Slide:
         pictures.append(canvas.drawing(f"From the run with the {name} Ẑ", caption))
     if runs.settings.fugacity <= _TRANSITION:
         return Slide(
-            claim=f"Up to λ ≈ {_TRANSITION}, patches of the two checkerboards come and go",
+            claim=f"Up to λ ≈ {_TRANSITION}, patches of the two colours come and go",
             pictures=tuple(pictures),
-            template="Each 1 has the colour of its checkerboard. The patches grow with λ, but "
-            "while they keep changing, a poor start is soon forgotten. "
+            template="Each 1 is coloured like its square on a checkerboard. The patches grow with "
+            "λ, but while they keep changing, a poor start is soon forgotten. "
             "Now try λ = {suggested_fugacity:g}.",
             figures={
                 "transition": _TRANSITION,
@@ -109,10 +109,11 @@ def _sample_lattices_slide(runs: RepeatedRuns, work: Work) -> Slide:
     return Slide(
         claim="The first columns make a choice that later ones pay for",
         pictures=tuple(pictures),
-        template="Each 1 has the colour of its checkerboard. A run can start patches of both, "
+        template="Each 1 is coloured like its square on a checkerboard. A run can start patches "
+        "of both, "
         "and the border between them wastes room for as long as it lasts. A weight sees only "
-        "one column ahead, and once all the particles share the border, it makes none of them "
-        "stand out.",
+        "one column ahead, and once all the particles share the border, none of them "
+        "weighs less for it.",
         figures={"minority_shares": minority_shares},
     )
 
@@ -129,10 +130,10 @@ def _draw_by_sublattice(canvas: Canvas, x: float, y: float, lattice: NDArray, si
 
 LESSON = Lesson(
     title="Crowded lattices",
-    introduction="Count a lattice λ times over for each of its 1s. A large **fugacity** λ favours "
-    f"crowded lattices, and past λ ≈ {_TRANSITION} they settle into one of two checkerboards. On "
-    f"{_SIDE}×{_SIDE} at λ = {_QUESTION_FUGACITY:g}, runs of {_PARTICLES} particles disagree by "
-    "many powers of ten.",
+    introduction="Let a lattice with n 1s add λⁿ to Z, instead of 1. A large **fugacity** λ "
+    f"favours crowded lattices, and past λ ≈ {_TRANSITION} their 1s settle on one of the two "
+    f"colours of a checkerboard. On {_SIDE}×{_SIDE} at λ = {_QUESTION_FUGACITY:g}, runs of "
+    f"{_PARTICLES} particles disagree by many powers of ten.",
     opening_picture=opening_picture,
     question=f"At λ = 1 the ESS is over half of N. What is it at λ = {_QUESTION_FUGACITY:g}?",
     choices=("Still about half, or more", "About a tenth", "Under 1% of N"),

@@ -7,10 +7,10 @@ import numpy as np
 from capvis.charts.chart import COLUMN, ESS, Axis, Series, truth
 from capvis.charts.drawing import Canvas, Drawing
 from capvis.charts.slide_charts import line_chart, strip_plot
-from capvis.charts.style import DASHES, METHOD_COLOURS, ORANGE, TRUTH
+from capvis.charts.style import DASHES, METHOD_COLOURS, TRUTH
 from capvis.course.cached_runs import RepeatedRuns, record_first_run, repeated_runs
 from capvis.course.lesson import Lesson, LessonResult, Slide
-from capvis.engine.textbook import filter_forward, sample_backward, smc
+from capvis.course.small_runs import compatible_columns
 from capvis.running.work import Work
 from capvis.settings import Settings
 from capvis.truth.reference import hard_square_log2_z
@@ -18,7 +18,8 @@ from capvis.truth.reference import hard_square_log2_z
 _ADAPTED = Series("fully adapted", METHOD_COLOURS["adapted"], "line")
 _BOOTSTRAP = Series("bootstrap", METHOD_COLOURS["bootstrap"], "line", DASHES[1])
 _HEIGHTS = (10, 20, 40, 60)
-_RUNS = 300
+_QUESTION_SIDE = 40
+_PARTICLES, _RUNS = 100, 300
 # A run counts as close if its relative error is at most this.
 _TOLERANCE = 0.25
 # The chart of the runs stops at this many times Z.
@@ -26,28 +27,29 @@ _MAX_RATIO = 3
 
 
 def opening_picture(seed: int, work: Work) -> Drawing:
-    """Draw five next columns for one particle, from each of the two proposals."""
-    canvas, rng, rows, cell = Canvas(), np.random.default_rng(seed), 7, 18
-    particle = max(smc(rows, 3, 5, rng)[1], key=lambda lattice: lattice[:, -1].sum())
+    """Draw the columns from which each proposal draws, and the weight that each column gives."""
+    canvas, cell = Canvas(), 22
+    particle = np.array([[0, 1], [1, 0], [0, 0], [1, 0]], np.uint8)
     last = particle[:, -1]
-    for y, series, neighbour in (34, _BOOTSTRAP, 0 * last), (210, _ADAPTED, last):
-        canvas.text(0, y - 20, series.name, bold=True)
-        for index, column in enumerate(
-            sample_backward(filter_forward(np.tile(neighbour, (5, 1)))[0], rng)
-        ):
-            x, clashes = 114 * index, (column & last)[:, None] != 0
-            canvas.lattice(x, y, particle, cell, TRUTH)
-            new = x + 3 * cell + 4
-            canvas.lattice(new, y, column, cell, np.where(clashes, ORANGE, series.colour))
-            canvas.crosses(new, y, clashes, cell)
+    every, fitting = compatible_columns(0 * last), compatible_columns(last)
+    for y, series, columns in (34, _BOOTSTRAP, every), (210, _ADAPTED, fitting):
+        canvas.text(0, y - 20, f"{series.name}: draws one of {len(columns)}", bold=True)
+        canvas.lattice(10, y, particle, cell, TRUTH)
+        canvas.arrow(68, 112, y + 2 * cell)
+        canvas.text(0, y + 108, "weight")
+        for index, column in enumerate(columns):
+            x, weight = 136 + 56 * index, 0 if (column & last).any() else len(columns)
+            canvas.lattice(x, y, column, cell, series.colour)
+            canvas.text(x + cell / 2 - 1, y + 108, weight, "middle", 24, bold=True)
     return canvas.drawing(
-        "Five draws of a next column, each way", "The particle is grey. A cross is a clash with it."
+        "The next column of a particle with 4 rows",
+        f"Either way, the weight is {len(fitting)} on average.",
     )
 
 
 def experiment(size: tuple[int, int], seed: int, work: Work) -> LessonResult:
     """Compare the fully adapted and bootstrap samplers on a lattice of the given size."""
-    adapted_settings = Settings(size, particles=100, runs=_RUNS, seed=seed)
+    adapted_settings = Settings(size, particles=_PARTICLES, runs=_RUNS, seed=seed)
     bootstrap_settings = replace(adapted_settings, method="bootstrap")
     adapted, bootstrap = (
         repeated_runs(adapted_settings, work),
@@ -56,8 +58,8 @@ def experiment(size: tuple[int, int], seed: int, work: Work) -> LessonResult:
     died = np.mean(bootstrap.ratios == 0)
     many_died = died > 0.1
     deaths = (
-        " In {share_died:.0%} of bootstrap's runs every particle died, which makes Ẑ = 0. Its "
-        "mean is right only through rare, huge runs."
+        " In {share_died:.0%} of bootstrap's runs every particle got weight 0, which makes Ẑ = 0. "
+        "Its mean is right only because rare runs are far too high."
     )
     scatter = Slide(
         claim="Both are unbiased, but the proposal decides the error",
@@ -70,13 +72,15 @@ def experiment(size: tuple[int, int], seed: int, work: Work) -> LessonResult:
                     _BOOTSTRAP: np.minimum(bootstrap.ratios, _MAX_RATIO),
                 },
                 f"A dot is a run, and the band is within {_TOLERANCE:.0%} of Z. "
-                f"Any above {_MAX_RATIO} are drawn there.",
+                f"Runs above {_MAX_RATIO} are drawn at {_MAX_RATIO}.",
                 band=(1 - _TOLERANCE, 1 + _TOLERANCE),
             ),
         ),
-        template="The fully adapted sampler was within {tolerance:.0%} in {adapted_close:.0%} of "
-        "its runs, and bootstrap in {bootstrap_close:.0%}." + (deaths if many_died else ""),
+        template="On {size:dimensions}, the fully adapted sampler was within {tolerance:.0%} in "
+        "{adapted_close:.0%} of its runs, and bootstrap in {bootstrap_close:.0%}."
+        + (deaths if many_died else ""),
         figures={
+            "size": size,
             "tolerance": _TOLERANCE,
             "adapted_close": _share_close(adapted),
             "bootstrap_close": _share_close(bootstrap),
@@ -84,14 +88,14 @@ def experiment(size: tuple[int, int], seed: int, work: Work) -> LessonResult:
         | ({"share_died": died} if many_died else {}),
     )
     replay = Slide(
-        claim="Bootstrap spends its particles on columns that clash",
+        claim="Bootstrap spends its particles on columns that do not fit",
         recordings=(
             record_first_run(adapted_settings, work, "Fully adapted"),
             record_first_run(bootstrap_settings, work, "Bootstrap"),
         ),
         template="Only {survivors:rounded}% of bootstrap's particles survive their second column, "
-        "on average, and the next generation must all descend from those. No fully "
-        "adapted particle ever clashes.",
+        "on average, and the next generation must all descend from those. A fully "
+        "adapted column always fits.",
         figures={
             "survivors": bootstrap.ess[1],
         },
@@ -99,7 +103,7 @@ def experiment(size: tuple[int, int], seed: int, work: Work) -> LessonResult:
     heights = range(1, _HEIGHTS[-1] + 1)
     fits = [100 * 2 ** (hard_square_log2_z(m, 2) - 2 * hard_square_log2_z(m, 1)) for m in heights]
     scaling = Slide(
-        claim="The taller the column, the less often a blind draw fits",
+        claim="The taller the column, the less often bootstrap's draw fits",
         pictures=(
             line_chart(
                 "Effective sample size",
@@ -112,7 +116,7 @@ def experiment(size: tuple[int, int], seed: int, work: Work) -> LessonResult:
                 "For bootstrap, this is the share of particles left alive.",
             ),
             line_chart(
-                "Blind second columns that fit",
+                "Bootstrap's second columns that fit",
                 Axis("rows", "Rows", integer=True),
                 Axis("share", "Share that fits (%)", "log"),
                 {
@@ -122,7 +126,8 @@ def experiment(size: tuple[int, int], seed: int, work: Work) -> LessonResult:
                 "A straight line on this axis is an exponential fall.",
             ),
         ),
-        template="Every row is another chance to clash: {short_fit:rounded}% of blind columns fit "
+        template="Every row is another chance for two 1s to touch: {short_fit:rounded}% of the "
+        "draws fit "
         "at {short_rows} rows, and {tall_fit:rounded}% at {tall_rows}. So bootstrap needs "
         "exponentially many particles just to stay alive.",
         figures={
@@ -142,15 +147,17 @@ def _share_close(runs: RepeatedRuns) -> float:
 
 LESSON = Lesson(
     title="Two ways to draw a column",
-    introduction="The rule that draws the next column is the **proposal**. The **bootstrap** "
-    "sampler draws any valid column, blind, and a clash gives the particle weight 0. The **fully "
-    "adapted** one, used so far, draws only columns that fit. Both are unbiased.",
+    introduction="The rule that draws the next column is the **proposal**. So far it has been "
+    "**fully adapted**: it draws only columns that fit. The simpler **bootstrap** sampler draws "
+    "any valid column, and gives the particle weight 0 if it does not fit. Both are unbiased.",
     opening_picture=opening_picture,
-    question=f"With 100 particles each, which gets within {_TOLERANCE:.0%} of Z more often?",
-    choices=("Bootstrap", "Fully adapted", "They tie"),
-    answer="Fully adapted",
+    question=f"On {_QUESTION_SIDE}×{_QUESTION_SIDE} with {_PARTICLES} particles, about half of "
+    f"the fully adapted runs are within {_TOLERANCE:.0%} of Z. How many bootstrap runs are?",
+    choices=("About half too", "About a quarter", "Hardly any"),
+    answer="Hardly any",
     varies="size",
     values=[(side, side) for side in _HEIGHTS],
-    default=(40, 40),
+    default=(_QUESTION_SIDE, _QUESTION_SIDE),
     experiment=experiment,
+    figures={"question_side": _QUESTION_SIDE},
 )

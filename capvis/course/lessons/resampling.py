@@ -24,7 +24,9 @@ from capvis.studies.trace import run_trace
 
 _DRAWN_PARTICLES = 6
 _PLAYED_PARTICLES = 60
+_PLAYED_RUNS = 300
 _HEAVIEST = 50
+_DOT_RADIUS = 7
 
 
 def opening_picture(seed: int, work: Work) -> Drawing:
@@ -45,7 +47,7 @@ def experiment(scheme: str, seed: int, work: Work) -> LessonResult:
         weight_shares(no_resampling, work),
     )
     degeneracy = Slide(
-        claim="Left alone, a few particles take nearly all the weight",
+        claim="Without resampling, a few particles take nearly all the weight",
         pictures=(
             _draw_weight_shares(shares),
             line_chart(
@@ -59,10 +61,10 @@ def experiment(scheme: str, seed: int, work: Work) -> LessonResult:
                 "The mean of 60 runs.",
             ),
         ),
-        template="In the run on the left, the heaviest {heaviest} of the {particles} end with "
+        template="In this run, the heaviest {heaviest} of the {particles} end with "
         "{heaviest_share:.0%} of the weight. The **effective sample size (ESS)** is how "
-        "many equal particles the weights are worth. Left alone it falls to "
-        "{ess_without:.1f}% of N, and with resampling it stays near {ess_with:.0f}%.",
+        "many equal particles the weights are worth. Without resampling it falls to "
+        "{ess_without:.1f}% of N, and with it stays near {ess_with:.0f}%.",
         figures={
             "heaviest": _HEAVIEST,
             "particles": settings.particles,
@@ -71,31 +73,34 @@ def experiment(scheme: str, seed: int, work: Work) -> LessonResult:
             "ess_with": always.ess[-1],
         },
     )
+    played = [
+        replace(each, particles=_PLAYED_PARTICLES, runs=_PLAYED_RUNS)
+        for each in (no_resampling, settings)
+    ]
+    # Without resampling, rare huge estimates make the root mean square error too noisy to state.
+    close_without, close_with = (
+        np.mean(np.abs(np.log2(repeated_runs(each, work).ratios)) <= 1) for each in played
+    )
     replay = Slide(
         claim="Resampling moves the work to the particles that matter",
         recordings=(
-            record_first_run(
-                replace(no_resampling, particles=_PLAYED_PARTICLES), work, "Never resampling"
-            ),
-            record_first_run(
-                replace(settings, particles=_PLAYED_PARTICLES),
-                work,
-                f"{scheme.capitalize()} resampling",
-            ),
+            record_first_run(played[0], work, "Never resampling"),
+            record_first_run(played[1], work, f"{scheme.capitalize()} resampling"),
         ),
-        template="On the left every particle is grown to the end, however little it weighs. On the "
-        "right the light ones give way to copies of the heavy. With {particles} "
-        "particles, the typical error was {error_without:.0%} without resampling and "
-        "{error_with:.0%} with it.",
+        template="Without resampling, every particle is grown to the end, however little it "
+        "weighs. With it, light particles give way to copies of heavy ones. In {played_runs} runs "
+        "of {played_particles} particles, Ẑ was between half and twice the truth "
+        "{close_without:.0%} of the time without resampling, and {close_with:.0%} with it.",
         figures={
-            "particles": settings.particles,
-            "error_without": never.error,
-            "error_with": always.error,
+            "played_runs": _PLAYED_RUNS,
+            "played_particles": _PLAYED_PARTICLES,
+            "close_without": close_without,
+            "close_with": close_with,
         },
     )
     dropped = {each: _percent_dropped(replace(settings, resampling=each), work) for each in SCHEMES}
     schemes = Slide(
-        claim="Every scheme is fair, but some leave less to chance",
+        claim="There are several fair ways to resample, and some drop fewer particles",
         pictures=(
             _draw_schemes(seed),
             bar_chart(
@@ -103,13 +108,13 @@ def experiment(scheme: str, seed: int, work: Work) -> LessonResult:
                 Axis("dropped", "Share of N (%)", "from zero"),
                 {Series(s, BLUE if s == scheme else TRUTH): dropped[s] for s in SCHEMES},
                 "{:.0f}%",
-                "The mean over one run of 500. Fewer dropped means more variety kept.",
+                "One run, with N = 500. Dropping fewer keeps more variety.",
             ),
         ),
-        template="Lay the weights end to end, and throw N points on them. **Multinomial** "
-        "throws each anywhere. **Stratified** throws one into each of N equal slices, and "
-        "**systematic** uses the same spot in every slice. **Residual** hands out the whole "
-        "copies that are due, and throws only the rest.",
+        template="Lay the weights end to end, and place N points on them. **Multinomial** "
+        "resampling puts each point anywhere. **Stratified** puts one in each of N equal slices, "
+        "and **systematic** uses the same spot in every slice. **Residual** first gives each "
+        "particle its expected copies, rounded down, and draws only the rest.",
     )
     return LessonResult(slides=(degeneracy, replay, schemes), settings=settings)
 
@@ -142,6 +147,16 @@ def resampling_points(scheme: str, weights: Reals, rng: np.random.Generator) -> 
     return np.append(
         guaranteed, starts[drawn] + (whole[drawn] + rest[drawn] * rng.random(left)) / count
     )
+
+
+def dodge(xs: Reals, diameter: float) -> Reals:
+    """Return a vertical offset for a dot at each of `xs`, so that no two dots overlap."""
+    levels = diameter * np.array(sorted(range(-len(xs), len(xs)), key=abs))
+    offsets = np.zeros(len(xs))
+    for index, x in enumerate(xs):
+        taken = offsets[:index][np.abs(xs[:index] - x) < diameter]
+        offsets[index] = next(level for level in levels if level not in taken)
+    return offsets
 
 
 def _percent_dropped(settings: Settings, work: Work) -> float:
@@ -198,8 +213,9 @@ def _draw_schemes(seed: int) -> Drawing:
         if scheme in ("stratified", "systematic"):
             for x in np.linspace(4, 556, _DRAWN_PARTICLES + 1)[1:-1]:
                 canvas.line((x, y - 4), (x, y + 46), colour=TEXT_COLOUR, dash="4 5")
-        for point in points:
-            canvas.dot(4 + 552 * point, y + 20, 8)
+        xs = 4 + 552 * points
+        for x, offset in zip(xs, dodge(xs, 2 * _DOT_RADIUS), strict=True):
+            canvas.dot(x, y + 20 + offset, _DOT_RADIUS)
     return canvas.drawing(
         "Six weights, resampled four ways", "Each point is a copy. A faded particle got none."
     )

@@ -16,6 +16,7 @@ from capvis.running.work import Work
 from capvis.settings import MAX_WIDTH, Settings
 
 _WIDTHS = range(1, MAX_WIDTH + 1)
+_WIDTH = Axis("width", "Strip width W", integer=True)
 # The ways to fill a row are Fibonacci numbers, so each is about 1.6 times the last.
 _ROW_PATTERN_GROWTH = 0.6
 
@@ -49,19 +50,18 @@ def experiment(width: int, seed: int, work: Work) -> LessonResult:
     times = np.array([each.cpu_seconds for each in runs_by_width]) / particles
     gains, costs = variances[0] / variances, times / times[0]
     errors = np.sqrt(costs / gains)
-    patterns = [len(small_runs.compatible_columns(np.zeros(each, np.uint8))) for each in _WIDTHS]
     trade_off = Slide(
-        claim="A particle's worth grows steadily, and its cost exponentially",
+        claim="A wider strip is more accurate, but the widest costs more than it gains",
         pictures=(
             line_chart(
                 "One particle's worth, and its cost",
-                Axis("width", "Strip width W", integer=True),
+                _WIDTH,
                 Axis("factor", "Times that at W = 1", "log"),
                 {
                     Series("worth", BLUE): (_WIDTHS, gains),
                     Series("CPU time", ORANGE, dash=DASHES[1]): (_WIDTHS, costs),
                 },
-                "A width pays if worth beats cost. W = 1 and 3 have faster code.",
+                "W = 1 and W = 3 have specially tuned code, so they cost less than the trend.",
             ),
             bar_chart(
                 "Typical error in the same CPU time",
@@ -71,32 +71,59 @@ def experiment(width: int, seed: int, work: Work) -> LessonResult:
                     for each, error in zip(_WIDTHS, errors, strict=True)
                 },
                 "{:.1f}",
-                "Shorter is better. The times are this machine's.",
+                "Shorter is better. The times depend on the computer.",
             ),
         ),
-        template="One particle at W = {width} does the job of {gain:rounded} at W = 1, and costs "
-        "{cost:rounded} times as much. Its weight is counted row by row, over the "
-        "{row_patterns} ways to fill a row of the strip, and those grow by about "
-        "{growth:.0%} with each column. In the same time, W = {widest} has "
-        "{widest_error:.1f} times the error of W = 1.",
+        template="One particle at W = {width} is worth {gain:rounded} at W = 1, and costs "
+        "{cost:rounded} times as much. A width pays only if its worth is above its cost. In the "
+        "same time, W = {widest} has {widest_error:.1f} times the error of W = 1.",
         figures={
             "width": width,
             "gain": gains[width - 1],
             "cost": costs[width - 1],
-            "row_patterns": patterns[width - 1],
-            "growth": _ROW_PATTERN_GROWTH,
             "widest": MAX_WIDTH,
             "widest_error": errors[-1],
         },
     )
-    return LessonResult(slides=(trade_off,), settings=settings)
+    return LessonResult(slides=(trade_off, _row_patterns_slide(width)), settings=settings)
+
+
+def _row_patterns_slide(width: int) -> Slide:
+    """Return the slide that counts the ways to fill one row of a strip."""
+    rows = {each: small_runs.compatible_columns(np.zeros(each, np.uint8)) for each in _WIDTHS}
+    canvas, per_line = Canvas(), 5 if len(rows[width]) > 13 else 3
+    cell = min(40, 560 / per_line / (width + 1))
+    spacing = min(64, 340 / -(-len(rows[width]) // per_line))
+    for index, row in enumerate(rows[width]):
+        line, place = divmod(index, per_line)
+        canvas.lattice(560 / per_line * place, 6 + spacing * line, row[None], cell)
+    return Slide(
+        claim="The counting in each step grows exponentially with W",
+        pictures=(
+            canvas.drawing(
+                f"Every valid row of a strip with W = {width}",
+                "The sampler keeps a count for each of these, in every row.",
+            ),
+            line_chart(
+                "Ways to fill one row",
+                _WIDTH,
+                Axis("patterns", "Ways", "log"),
+                {Series("ways", ORANGE): (_WIDTHS, [len(each) for each in rows.values()])},
+                "A straight line on this axis is exponential growth.",
+            ),
+        ),
+        template="A weight is counted row by row, over all {row_patterns} ways to fill a row of "
+        "the strip. Each further column adds about {growth:.0%} to those ways, while a particle's "
+        "worth grows only about in proportion to W. So on any computer, the cost wins in the end.",
+        figures={"row_patterns": len(rows[width]), "growth": _ROW_PATTERN_GROWTH},
+    )
 
 
 LESSON = Lesson(
     title="Wider steps",
     introduction="A step can add a **strip** of W columns at once. A particle's weight is then the "
     "number of strips that could come next. That is more counting for each step, but fewer steps, "
-    "and so less left to chance.",
+    "and so fewer random errors.",
     opening_picture=opening_picture,
     question="In the same CPU time, does W = 1 or W = 8 give the smaller error?",
     choices=("W = 8 beats W = 1", "They are about equal", "W = 1 beats W = 8"),

@@ -1,9 +1,11 @@
 """Lesson 8: twisting evens out the weights, and with systematic resampling keeps the founders."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
+from capvis.arrays import Reals
 from capvis.charts.chart import COLUMN, ESS, Axis, Series
 from capvis.charts.drawing import Canvas, Drawing
 from capvis.charts.slide_charts import bar_chart, line_chart, strip_plot
@@ -13,10 +15,15 @@ from capvis.course.cached_runs import record_first_run, repeated_runs
 from capvis.course.lesson import Lesson, LessonResult, Slide
 from capvis.running.work import Work
 from capvis.settings import Settings
+from capvis.truth.reference import hard_square_log2_z
 
 _ADAPTED = Series("fully adapted", METHOD_COLOURS["adapted"], "line", DASHES[1])
 _TWISTED = Series("twisted", METHOD_COLOURS["twisted"], "line")
 _PARTICLES, _RUNS = 60, 40
+_SMALL_SIDE = 8
+# How many columns each sampler of the first slide looks ahead.
+_DEPTHS = {"not at all": 0, "1 column": 1, "2 columns": 2, "to the end": _SMALL_SIDE}
+_DEPTH_RUNS, _DRAWN_RUNS = 4000, 30
 
 
 def opening_picture(seed: int, work: Work) -> Drawing:
@@ -33,7 +40,69 @@ def opening_picture(seed: int, work: Work) -> Drawing:
         for order, each in enumerate(following):
             canvas.lattice(104 + 30 * order, y, each, cell, BLUE)
         canvas.text(530, y + 42, len(following), "middle", 30, bold=True)
-    return canvas.drawing("Some columns leave more room", "Here room is counted one column ahead.")
+    return canvas.drawing(
+        "Some columns leave more room",
+        "Here room is counted one column ahead. It could be counted further.",
+    )
+
+
+def look_ahead_ratios(side: int, depth: int, runs: int, rng: np.random.Generator) -> Reals:
+    """Return Ẑ / Z for runs of one particle, twisted by the exact room in the next `depth` columns.
+
+    It lists every valid column, so it suits only small square lattices.
+    """
+    columns = small_runs.compatible_columns(np.zeros(side, np.uint8))
+    fits = (columns @ columns.T == 0).astype(float)
+    # The first entry of `columns` is empty, and so allows any first column.
+    current, estimates = np.zeros(runs, int), np.ones(runs)
+    for columns_left in reversed(range(side)):
+        room = np.linalg.matrix_power(fits, min(depth, columns_left)).sum(axis=1)
+        ends = (fits * room).cumsum(axis=1)[current]
+        current = (rng.random((runs, 1)) * ends[:, -1:] >= ends).sum(axis=1)
+        estimates *= ends[:, -1] / room[current]
+    return estimates / 2 ** hard_square_log2_z(side, side)
+
+
+@lru_cache(maxsize=16)
+def _depth_slide(seed: int) -> Slide:
+    """Return the slide that shows the error of one particle as it looks further ahead."""
+    rng = np.random.default_rng(seed)
+    ratios = {
+        Series(name, _TWISTED.colour if depth else _ADAPTED.colour): look_ahead_ratios(
+            _SMALL_SIDE, depth, _DEPTH_RUNS, rng
+        )
+        for name, depth in _DEPTHS.items()
+    }
+    errors = {series: np.sqrt(np.mean((each - 1) ** 2)) for series, each in ratios.items()}
+    untwisted_error, one_column_error, _, perfect_error = errors.values()
+    return Slide(
+        claim="Look all the way ahead, and one particle is exact",
+        pictures=(
+            strip_plot(
+                "Ẑ from one particle, by how far it looks",
+                Axis("ratio", "Ẑ / Z", "from zero"),
+                {series: each[:_DRAWN_RUNS] for series, each in ratios.items()},
+                f"A dot is a run. Each row shows the first {_DRAWN_RUNS}.",
+            ),
+            bar_chart(
+                "Typical error",
+                Axis("depth_error", "Typical error (%)", "from zero"),
+                {series: 100 * error for series, error in errors.items()},
+                "{:.0f}%",
+                f"From {_DEPTH_RUNS:,} runs each.",
+            ),
+        ),
+        template="On {small_size:dimensions}, looking one column ahead cuts the typical error "
+        "from {untwisted_error:.0%} to {one_column_error:.0%}. Looking to the end draws every "
+        "valid lattice with the same chance, 1/Z. Every weight is then exactly Z, and there is no "
+        "error at all.",
+        figures={
+            "small_size": (_SMALL_SIDE, _SMALL_SIDE),
+            "untwisted_error": untwisted_error,
+            "one_column_error": one_column_error,
+            "perfect_error": perfect_error,
+        },
+    )
 
 
 def experiment(size: tuple[int, int], seed: int, work: Work) -> LessonResult:
@@ -42,7 +111,7 @@ def experiment(size: tuple[int, int], seed: int, work: Work) -> LessonResult:
     twisted = replace(adapted, method="twisted")
     before, after = repeated_runs(adapted, work), repeated_runs(twisted, work)
     gain = Slide(
-        claim="A good guess leaves the weights almost nothing to correct",
+        claim="On a large lattice, a fitted guess comes close to that",
         pictures=(
             strip_plot(
                 f"The errors of {_RUNS} runs each",
@@ -58,11 +127,12 @@ def experiment(size: tuple[int, int], seed: int, work: Work) -> LessonResult:
                 "At 100% all the weights are equal.",
             ),
         ),
-        template="Twisting made the typical error {error_ratio:rounded} times smaller, and the ESS "
-        "rose from {adapted_ess:.0f}% to {twisted_ess:.0f}%. Both used multinomial "
-        "resampling. Any positive guess keeps Ẑ unbiased, and a perfect one would need "
-        "only one particle.",
+        template="Counting all the room is as hard as finding Z. So this sampler guesses it, "
+        "with a formula fitted to a short trial run. On {size:dimensions}, that made the typical "
+        "error {error_ratio:rounded} times smaller, and raised the ESS from {adapted_ess:.0f}% to "
+        "{twisted_ess:.0f}%. Any positive guess keeps Ẑ unbiased.",
         figures={
+            "size": size,
             "error_ratio": before.error / after.error,
             "adapted_ess": before.ess[1:].mean(),
             "twisted_ess": after.ess[1:].mean(),
@@ -79,9 +149,10 @@ def experiment(size: tuple[int, int], seed: int, work: Work) -> LessonResult:
     schemes = Slide(
         claim="Equal weights alone do not save the founders",
         recordings=(runs[_TWISTED, "multinomial"], runs[_TWISTED, "systematic"]),
-        template="Both runs are twisted. Multinomial resampling is a lottery even among equals, "
+        template="Both runs are twisted. Multinomial resampling drops particles even if their "
+        "weights are equal, "
         "and leaves {twisted_founders} of {particles} founders. Systematic resampling "
-        "gives equals one copy each, and leaves {combined_founders}.",
+        "gives equal particles one copy each, and leaves {combined_founders}.",
         figures={
             "twisted_founders": founders[_TWISTED, "multinomial"],
             "particles": _PARTICLES,
@@ -89,7 +160,7 @@ def experiment(size: tuple[int, int], seed: int, work: Work) -> LessonResult:
         },
     )
     together = Slide(
-        claim="Against path degeneracy, it takes both",
+        claim="Keeping the founders takes both twisting and systematic resampling",
         pictures=(
             bar_chart(
                 f"Founders left, of {_PARTICLES}",
@@ -104,25 +175,26 @@ def experiment(size: tuple[int, int], seed: int, work: Work) -> LessonResult:
         ),
         template="Twisting alone leaves {twisted_founders:plural founder}, and systematic "
         "resampling alone {systematic_founders}. Together they leave {combined_founders}: "
-        "the twist makes the weights equal, and the scheme then leaves them be.",
+        "the twist makes the weights nearly equal, and the scheme then drops almost none.",
         figures={
             "twisted_founders": founders[_TWISTED, "multinomial"],
             "systematic_founders": founders[_ADAPTED, "systematic"],
             "combined_founders": founders[_TWISTED, "systematic"],
         },
     )
-    return LessonResult(slides=(gain, schemes, together), settings=twisted)
+    return LessonResult(slides=(_depth_slide(seed), gain, schemes, together), settings=twisted)
 
 
 LESSON = Lesson(
     title="Looking ahead",
     introduction="So far, every column that fits is equally likely to be drawn, even one that "
-    "leaves little room for the rest. **Twisting** guesses how much room each column leaves, and "
-    "favours the roomy ones. The weights then divide the guess out again.",
+    "leaves little room for the rest. **Twisting** draws each in proportion to the room that it "
+    "leaves. As always, the weight corrects for the chance of the draw.",
     opening_picture=opening_picture,
-    question="With the same N, how much smaller is the typical error?",
-    choices=("About 2 times", "About 20 times", "Over 200 times"),
-    answer="Over 200 times",
+    question="Suppose that you count room all the way to the last column. How many particles do "
+    "you need to get Z exactly?",
+    choices=("One", "One for each valid column", "No number is enough"),
+    answer="One",
     varies="size",
     values=[(side, side) for side in (20, 40, 60)],
     default=(40, 40),

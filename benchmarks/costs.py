@@ -91,7 +91,7 @@ class Draws:
         return tasks.ExploreTask(self._settings())
 
     def samples(self) -> Task:
-        return tasks.GalleryTask(self._settings())
+        return tasks.LatticeSamplesTask(self._settings())
 
     def archive(self) -> Task:
         return tasks.ArchiveTask(self._settings())
@@ -102,7 +102,9 @@ class Draws:
 
     def example(self) -> Task:
         lattice = self._lattice(3)
-        return tasks.SpecimenTask(lattice.constraint, lattice.fugacity, (self._between(1, 1e6),))
+        return tasks.ExampleLatticeTask(
+            lattice.constraint, lattice.fugacity, (self._between(1, 1e6),)
+        )
 
     def capacity(self) -> Task:
         lattice, particles = self._lattice(3), self._between(20, 10_000)
@@ -191,7 +193,7 @@ def measure(task: Task, workers: int) -> Cost:
     """Run a task as the app does, and return its time and the growth of the peak resident set."""
     if isinstance(task, tasks.RaceTask):
         # The page computes this first, as a task of its own.
-        compute_reference(task.entrants[0].lattice)
+        compute_reference(task.samplers[0].lattice)
     clock = time.process_time if workers == 1 else time.perf_counter
     # This resets the peak to the current size.
     Path("/proc/self/clear_refs").write_text("5")

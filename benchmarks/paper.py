@@ -3,7 +3,7 @@
 import numpy as np
 
 import capvis
-from capvis.charts.comparison import entrant_name
+from capvis.charts.comparison import sampler_name
 from capvis.running.work import Work
 from capvis.settings import Settings
 from capvis.studies.race import leads, race
@@ -32,11 +32,11 @@ def main() -> None:
             f"M = {size}, N = {particles:,}: squared bias is {share:.1%} of the mean squared error"
         )
     # The comparisons at M = 60 are in benchmarks/speed.py.
-    entrants = tuple(Settings((10, 10), runs=100, seed=1, method=m) for m in ("adapted", "tree"))
-    *_, last = race(entrants, 20, Work())
+    samplers = tuple(Settings((10, 10), runs=100, seed=1, method=m) for m in ("adapted", "tree"))
+    *_, last = race(samplers, 20, Work())
     for lead in leads(last):
         print(
-            f"M = 10: {entrant_name(lead.winner)} beats {entrant_name(lead.other)} "
+            f"M = 10: {sampler_name(lead.winner)} beats {sampler_name(lead.other)} "
             f"{formatting.rounded(lead.ratio)} times, at up to {formatting.duration(lead.seconds)}"
         )
 

@@ -10,43 +10,44 @@ from capvis.studies.race import Race, spaced
 _TIME = Axis("cpu_seconds", "Processor time of one run (seconds)", "log")
 
 
-def entrant_name(entrant: Settings, race: Race | None = None) -> str:
+def sampler_name(sampler: Settings, race: Race | None = None) -> str:
     """Return a sampler's label: its method, strip width and any unusual resampling.
 
     The width is left out if every sampler in `race` has W = 1.
     """
-    name = entrant.method
-    if race is None or any(each.width > 1 for each in race.laps):
-        name += f", W = {entrant.width}"
-    if entrant.ess_threshold == 0:
+    name = sampler.method
+    if race is None or any(each.width > 1 for each in race.measurements):
+        name += f", W = {sampler.width}"
+    if sampler.ess_threshold == 0:
         return f"{name}, no resampling"
-    if entrant.resampling != "multinomial":
-        name += f", {entrant.resampling}"
-    return name if entrant.ess_threshold == 1 else f"{name}, ESS < {entrant.ess_threshold:g} N"
+    if sampler.resampling != "multinomial":
+        name += f", {sampler.resampling}"
+    return name if sampler.ess_threshold == 1 else f"{name}, ESS < {sampler.ess_threshold:g} N"
 
 
 def _series(result: Race) -> tuple[Series, ...]:
     """Return a series for each sampler. Samplers with the same method differ in their dashes."""
-    methods = [entrant.method for entrant in result.laps]
+    methods = [sampler.method for sampler in result.measurements]
     return tuple(
-        Series(entrant_name(entrant, result), METHOD_COLOURS[entrant.method], dash=DASHES[earlier])
-        for index, entrant in enumerate(result.laps)
-        for earlier in [methods[:index].count(entrant.method)]
+        Series(sampler_name(sampler, result), METHOD_COLOURS[sampler.method], dash=DASHES[earlier])
+        for index, sampler in enumerate(result.measurements)
+        for earlier in [methods[:index].count(sampler.method)]
     )
 
 
 def estimates_against_time(result: Race, height: int) -> Chart:
     """Return a chart of each sampler's estimate and interval against the time of one run."""
     parts = []
-    for entrant, every_lap in result.laps.items():
-        laps = spaced(every_lap)
-        times, estimates = [lap.seconds for lap in laps], tuple(lap.estimate for lap in laps)
+    for sampler, measured in result.measurements.items():
+        points = spaced(measured)
+        times = [point.seconds for point in points]
+        estimates = tuple(point.estimate for point in points)
         particles = [each.settings.particles for each in estimates]
-        part = estimates_part(entrant_name(entrant, result), times, estimates)
+        part = estimates_part(sampler_name(sampler, result), times, estimates)
         parts.append(part | {"particles": particles})
     times = [time for part in parts for time in part["x"]]
     parts.append({"series": "true value", "x": [min(times), max(times)], "y": result.truth})
-    y, series = value_axis(next(iter(result.laps))), (*_series(result), truth())
+    y, series = value_axis(next(iter(result.measurements))), (*_series(result), truth())
     design = ChartDesign("Estimate against time", _TIME, y, series, "bars", height)
     caption = "A point averages the runs at one N. Its bar is the 95% interval."
     return curves("race-estimates", design, parts, caption)
@@ -55,16 +56,16 @@ def estimates_against_time(result: Race, height: int) -> Chart:
 def errors_against_time(result: Race, height: int) -> Chart:
     """Return a chart of each sampler's mean squared error against the time of one run."""
     parts = []
-    for entrant, laps in result.laps.items():
+    for sampler, measured in result.measurements.items():
         points = [
-            (lap.seconds, *lap.mse, lap.estimate.settings.particles)
-            for lap in spaced(laps)
-            if lap.mse
+            (point.seconds, *point.mse, point.estimate.settings.particles)
+            for point in spaced(measured)
+            if point.mse
         ]
         if points:
             keys = ("x", "y", "low", "high", "particles")
             columns = dict(zip(keys, zip(*points, strict=True), strict=True))
-            parts.append({"series": entrant_name(entrant, result), **columns})
+            parts.append({"series": sampler_name(sampler, result), **columns})
     y = Axis("mse", "Mean squared error of one run", "log")
     design = ChartDesign("Error against time", _TIME, y, _series(result), "band", height)
     caption = "Lower is better. A band is the 95% interval of the error itself."

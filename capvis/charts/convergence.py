@@ -36,10 +36,10 @@ def estimate_against_particles(
     result: Exploration, true_capacity: float | None, height: int = 200
 ) -> Chart:
     """Chart the estimate and its interval against N, beside the true value if it is known."""
-    counts = [each.settings.particles for each in result.ladder]
+    counts = [each.settings.particles for each in result.estimates]
     series, parts = (
         [_method_series(result, "estimate")],
-        [estimates_part("estimate", counts, result.ladder)],
+        [estimates_part("estimate", counts, result.estimates)],
     )
     if true_capacity is not None:
         span = [min(counts, default=1), result.settings.particles]
@@ -61,8 +61,8 @@ def estimate_against_particles(
 
 def error_against_particles(result: Exploration, true_capacity: float | None) -> Chart:
     """Chart the error of one run against N, beside the slope that theory predicts."""
-    counts = np.array([each.settings.particles for each in result.ladder])
-    errors = np.array([run_error(each, true_capacity) for each in result.ladder], float)
+    counts = np.array([each.settings.particles for each in result.estimates])
+    errors = np.array([run_error(each, true_capacity) for each in result.estimates], float)
     known = np.isfinite(errors) & (errors > 0)
     parts = [{"series": "measured", "x": counts, "y": errors}]
     if known.any():
@@ -79,7 +79,7 @@ def error_against_particles(result: Exploration, true_capacity: float | None) ->
     caption = "On these log axes, 100 times the particles should give a tenth of the error."
     if true_capacity is None:
         caption += " With no true value, this is the spread between runs."
-    if any(any(each.died_in_column) for each in result.ladder):
+    if any(any(each.died_in_column) for each in result.estimates):
         caption += " An N at which any run died has no point."
     if result.answer and result.answer.exact:
         caption = "One strip covers the lattice, so there is no error to draw."

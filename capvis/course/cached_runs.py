@@ -17,8 +17,8 @@ from capvis.engine.model import Model
 from capvis.engine.simd.streams import Purpose, stream
 from capvis.engine.smc import ParticleSampler
 from capvis.player.recording import Recording, record_with
+from capvis.running.batching import run_all
 from capvis.running.runs import Prepared, prepare
-from capvis.running.spreading import run_all
 from capvis.running.work import Work
 from capvis.settings import Settings
 from capvis.studies.estimate import Estimate, run_estimate
@@ -112,8 +112,8 @@ def cached_estimate(settings: Settings, work: Work) -> Estimate:
 def final_lattice(settings: Settings, number: int, work: Work) -> NDArray[np.uint8]:
     """Return the first final particle of run `number` of `repeated_runs`, by repeating that run."""
     sampler = ParticleSampler(_model(settings, work), settings, keep_strips=True)
-    generations = sampler.generations(stream(settings.seed, Purpose.RUN, number), work.signals)
-    return Genealogy(generations).lattices(np.array([0]), settings.size)[0]
+    steps = sampler.steps(stream(settings.seed, Purpose.RUN, number), work.signals)
+    return Genealogy(steps).lattices(np.array([0]), settings.size)[0]
 
 
 def _model_key(settings: Settings, work: Work) -> Settings:

@@ -112,8 +112,6 @@ class ParticleSampler:
             if self.population.history[number, LOG_Z] == -np.inf:
                 return
 
-    generations = steps
-
     def result(self) -> Run:
         """Return the result of the latest run."""
         history = self.population.history

@@ -9,7 +9,7 @@ import numpy as np
 from capvis.output.records import plain, stamped
 from capvis.running.work import Work
 from capvis.settings import Settings
-from capvis.studies.gallery import gallery_settings, sample_gallery
+from capvis.studies.lattice_samples import sample_lattices, sampling_settings
 from capvis.studies.trace import run_trace
 
 # In cells over all particles. A larger run gives only some of its particles, drawn by weight.
@@ -23,7 +23,7 @@ def is_complete(settings: Settings) -> bool:
 
 def archive(asked: Settings, work: Work) -> bytes:
     """Return the bytes of an .npz file with the first run's lattices and ancestry."""
-    settings = gallery_settings(asked)
+    settings = sampling_settings(asked)
     arrays = (_all_particles if is_complete(settings) else _sampled_particles)(settings, work)
     work.signals.check()
     about = json.dumps(stamped({"settings": plain(settings)}))
@@ -51,7 +51,7 @@ def _all_particles(settings: Settings, work: Work) -> dict[str, Any]:
 
 def _sampled_particles(settings: Settings, work: Work) -> dict[str, Any]:
     """Perform run 0, and return the file's arrays for a sample of its final particles."""
-    sample = sample_gallery(settings, work)
+    sample = sample_lattices(settings, work)
     return {
         "occupancy": sample.occupancy,
         "lattices": sample.lattices(),

@@ -75,7 +75,7 @@ def record_with(
             log.add(step, weights, counter.distinct_ancestors(step.alive), window)
             if step.propagated:
                 ancestors = np.minimum(step.ancestors[:kept], kept - 1)
-                yield step._replace(ancestors=ancestors, strips=step.strips[:, :, :kept])
+                yield step._replace(ancestors=ancestors, strips=step.strips[:, :, :kept].copy())
 
     genealogy = Genealogy(logged_steps(), pinned=window)
     ends = settings.strip_ends[: len(log.ess)]

@@ -12,9 +12,9 @@ from scipy.special import stdtrit
 from capvis.diagnostics.rules import diagnose_runs
 from capvis.diagnostics.variance import Outcome, minimum_stderr, why_exact
 from capvis.engine.simd.vector_math import LN2
+from capvis.running.batching import run_all
 from capvis.running.limits import check_limits, work_in
 from capvis.running.runs import Prepared, TimedRun, compile_kernels, prepare
-from capvis.running.spreading import run_all
 from capvis.running.work import Work
 from capvis.settings import Settings
 from capvis.text import formatting

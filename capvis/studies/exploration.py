@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from capvis.diagnostics.variance import Outcome
 from capvis.engine.model import Model
 from capvis.engine.signals import Signals
+from capvis.running.batching import run_all
 from capvis.running.forecast import runs_cost
 from capvis.running.limits import work_in
 from capvis.running.runs import TimedRun, prepare, run_batch
-from capvis.running.spreading import run_all
 from capvis.running.work import Work
 from capvis.settings import Settings
 from capvis.studies.estimate import Estimate, outcome_of, summarise
@@ -40,11 +40,6 @@ class Exploration:
     def answer(self) -> Estimate | None:
         """The estimate with the largest N so far, if there is one."""
         return self.estimates[-1] if self.estimates else None
-
-    @property
-    def ladder(self) -> tuple[Estimate, ...]:
-        """The same as `estimates`."""
-        return self.estimates
 
 
 def at_each_particle_count(settings: Settings) -> list[Settings]:

@@ -20,9 +20,9 @@ from capvis.engine.simd.vector_math import LN2
 from capvis.engine.trellis import widest
 from capvis.methods import METHODS
 from capvis.parsing import SettingError
+from capvis.running.batching import run_all
 from capvis.running.costs import cost_of
 from capvis.running.runs import compile_kernels, prepare, run_batch
-from capvis.running.spreading import run_all
 from capvis.running.work import Work
 from capvis.settings import MAX_WIDTH, Lattice, Settings
 from capvis.studies.estimate import outcome_of

@@ -46,11 +46,6 @@ class Race:
     measurements: dict[Settings, tuple[Measurement, ...]]
     truth_error: float = 0.0
 
-    @property
-    def laps(self) -> dict[Settings, tuple[Measurement, ...]]:
-        """The same as `measurements`."""
-        return self.measurements
-
 
 class Lead(NamedTuple):
     """The `ratio` by which one sampler's mean squared error is below another's, at equal time."""

@@ -13,9 +13,9 @@ from cachetools import LRUCache, cached
 
 from capvis.engine.signals import Signals
 from capvis.parsing import SettingError
+from capvis.running.batching import batches
 from capvis.running.limits import check_limits, runs_at_once, work_in
 from capvis.running.runs import Prepared, prepare, run_batch
-from capvis.running.spreading import batches
 from capvis.running.work import Work
 from capvis.settings import SETTINGS, Settings, new_seed
 from capvis.studies.estimate import Estimate, outcome_of, summarise

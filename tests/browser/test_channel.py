@@ -34,7 +34,7 @@ def patterns(page):
 
 def test_a_rule_is_drawn_in_quick_clicks_and_follows_the_visitor(visit):
     page = visit(QUICK + "unconstrained", (1280, 720))
-    parts = ".board, .st-key-specimen, .st-key-limit, .st-key-towards, .st-key-verdict"
+    parts = ".board, .st-key-example, .st-key-limit, .st-key-towards, .st-key-verdict"
     where = "parts => parts.map(part => part.getBoundingClientRect().top)"
     before = page.locator(parts).evaluate_all(where)
     for column in 1, 2, 2, 3:
@@ -42,7 +42,7 @@ def test_a_rule_is_drawn_in_quick_clicks_and_follows_the_visitor(visit):
     tool(page, "Add rotations").click()
     expect_rule(page, "no-101")
     settle(page)
-    cells = drawn_lattice(page.locator(".st-key-specimen").inner_html())
+    cells = drawn_lattice(page.locator(".st-key-example").inner_html())
     assert not constraint_for("no-101").clashes(cells).any() and 0.2 < np.mean(cells) < 0.5
     assert abs(float(headline(page)) - 0.679) < 0.01
     assert page.locator(parts).evaluate_all(where) == before
@@ -110,7 +110,7 @@ def test_a_phone_shows_the_lattice_beside_the_board_and_takes_taps(browser, serv
     page.goto(server.url + QUICK + "forbid:0,1")
     cell(page, 2, 3).tap()
     expect_rule(page, "forbid:01,1")
-    for part in ".st-key-specimen svg", ".figures b", ".board":
+    for part in ".st-key-example svg", ".figures b", ".board":
         expect(page.locator(part)).to_be_in_viewport(ratio=1)
     assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth") == 390
     phone.close()

@@ -32,8 +32,14 @@ from capvis.running.work import Work
 from capvis.settings import CapacitySettings, Lattice, RateSettings, Settings
 from capvis.studies.capacity import Capacity, all_rectangles, refine_capacity
 from capvis.studies.estimate import Estimate, run_estimate
+from capvis.studies.example_lattice import ExampleLattice, attempts, find_example_lattice
 from capvis.studies.exploration import Exploration, at_each_particle_count, explore
-from capvis.studies.gallery import PICKED, Gallery, gallery_settings, sample_gallery
+from capvis.studies.lattice_samples import (
+    PICKED,
+    LatticeSamples,
+    sample_lattices,
+    sampling_settings,
+)
 from capvis.studies.pilot import Profile, survey
 from capvis.studies.race import PARTICLE_COUNTS, Race, memory_for_runs, race
 from capvis.studies.rate import (
@@ -46,7 +52,6 @@ from capvis.studies.rate import (
     transmit,
 )
 from capvis.studies.sizes import SizeCurve, all_estimates, at_each_size, size_curve
-from capvis.studies.specimen import Specimen, attempts, find_specimen
 from capvis.truth.cost import true_values_cost
 from capvis.truth.reference import TrueValues, true_values
 
@@ -103,16 +108,16 @@ class ExploreTask(Task):
 
 
 @dataclass(frozen=True)
-class GalleryTask(Task):
+class LatticeSamplesTask(Task):
     """Sample finished lattices from the first run, and average them."""
 
     settings: Settings
 
     def cost(self, workers: int, memory: int) -> Cost:
-        return _job(_sampled_lattices_cost(gallery_settings(self.settings)))
+        return _job(_sampled_lattices_cost(sampling_settings(self.settings)))
 
-    def run(self, work: Work) -> Gallery:
-        return sample_gallery(self.settings, work)
+    def run(self, work: Work) -> LatticeSamples:
+        return sample_lattices(self.settings, work)
 
 
 @dataclass(frozen=True)
@@ -122,7 +127,7 @@ class ArchiveTask(Task):
     settings: Settings
 
     def cost(self, workers: int, memory: int) -> Cost:
-        settings = gallery_settings(self.settings)
+        settings = sampling_settings(self.settings)
         if is_complete(settings):
             count = settings.particles
             run = with_set_up(settings, trace_cost(settings).plus(*lattices_cost(settings, count)))
@@ -150,7 +155,7 @@ class CloseUpTask(Task):
 
 
 @dataclass(frozen=True)
-class SpecimenTask(Task):
+class ExampleLatticeTask(Task):
     """Sample one valid lattice, to show what a constraint allows."""
 
     constraint: str
@@ -164,8 +169,8 @@ class SpecimenTask(Task):
             runs = runs[:1]
         return _job(*map(trace_cost, runs))
 
-    def run(self, work: Work) -> Specimen:
-        return find_specimen(self.constraint, self.fugacity, self.seeds, work)
+    def run(self, work: Work) -> ExampleLattice:
+        return find_example_lattice(self.constraint, self.fugacity, self.seeds, work)
 
 
 @dataclass(frozen=True)
@@ -185,11 +190,11 @@ class CapacityTask(Task):
 class RaceTask(Task):
     """Compare samplers for `budget` seconds. The lattice's TruthTask should have run first."""
 
-    entrants: tuple[Settings, ...]
+    samplers: tuple[Settings, ...]
     budget: float
 
     def cost(self, workers: int, memory: int) -> Cost:
-        samplers, costs = self.entrants, [cost_of(each) for each in self.entrants]
+        samplers, costs = self.samplers, [cost_of(each) for each in self.samplers]
         share, for_runs = self.budget * workers / len(samplers), memory_for_runs(samplers, memory)
         set_ups = (Cost(each.set_up_seconds(), each.set_up_bytes()) for each in costs)
         runs = (
@@ -200,7 +205,7 @@ class RaceTask(Task):
         return _job(in_sequence([*set_ups, *runs]).holding(models))
 
     def run(self, work: Work) -> Iterator[Race]:
-        return race(self.entrants, self.budget, work)
+        return race(self.samplers, self.budget, work)
 
 
 @dataclass(frozen=True)
@@ -307,7 +312,7 @@ def _job(*phases: Cost) -> Cost:
 
 
 def _sampled_lattices_cost(settings: Settings) -> Cost:
-    """Predict `sample_gallery`, for settings whose genealogy fits in memory."""
+    """Predict `sample_lattices`, for settings whose genealogy fits in memory."""
     lattices = lattices_cost(settings, min(PICKED, settings.particles))
     return with_set_up(settings, averaging_cost(settings).plus(*lattices))
 

@@ -14,12 +14,12 @@ from capvis.studies.capacity import (
     is_final,
     summarise,
 )
-from capvis.studies.specimen import SIDE, Specimen
+from capvis.studies.example_lattice import SIDE, ExampleLattice
 from capvis.text import formatting
 from capvis.ui.jobs.progress import RUNNER, follow, keep_or_cancel
 from capvis.ui.jobs.tasks import (
     CapacityTask,
-    SpecimenTask,
+    ExampleLatticeTask,
 )
 from capvis.ui.links import write_link
 from capvis.ui.navigation import show_page_link
@@ -83,7 +83,7 @@ def show() -> None:
             show_editor(form)
         with sample:
             _heading("What is left").button("Draw another", on_click=_count_redraw)
-            picture, caption = Place(st.container(key="specimen")), Place(st.container(key="about"))
+            picture, caption = Place(st.container(key="example")), Place(st.container(key="about"))
             values = explore.OPENING | form.pick("constraint", "fugacity")
             show_page_link("Watch SMC build one", "explore", write_link(explore.CONTROLS, values))
         with capacity:
@@ -94,7 +94,7 @@ def show() -> None:
             chart = Slot(st.container(key="towards"))
             status = st.container(key="verdict").empty()
 
-        def draw_specimen(found: Specimen) -> None:
+        def draw_example(found: ExampleLattice) -> None:
             body = (
                 parts.paragraph("No lattice")
                 if found.cells is None
@@ -112,8 +112,8 @@ def show() -> None:
             draw_capacity(summarise(settings))
         # Another lattice leaves the seed alone, or the capacity would be measured all over again.
         seed = settings.seed, st.session_state.get("redraws", 0)
-        specimen = SpecimenTask(settings.constraint, settings.fugacity, seed)
-        follow("specimen", specimen, status, draw_specimen, ask_above=_ASK_ABOVE_SECONDS)
+        example = ExampleLatticeTask(settings.constraint, settings.fugacity, seed)
+        follow("example", example, status, draw_example, ask_above=_ASK_ABOVE_SECONDS)
         repeat = command("capacity", arguments(settings))
         result = follow(
             "capacity", task, status, draw_capacity, command=repeat, ask_above=_ASK_ABOVE_SECONDS
@@ -136,7 +136,7 @@ def _count_redraw() -> None:
     st.session_state["redraws"] = st.session_state.get("redraws", 0) + 1
 
 
-def _caption(found: Specimen, settings: CapacitySettings) -> str:
+def _caption(found: ExampleLattice, settings: CapacitySettings) -> str:
     """Return the caption of the sampled lattice."""
     if found.impossible:
         return f"Every {formatting.dimensions(found.impossible)} lattice holds a forbidden pattern."

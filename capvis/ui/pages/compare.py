@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from capvis.charts.comparison import entrant_name, errors_against_time, estimates_against_time
+from capvis.charts.comparison import errors_against_time, estimates_against_time, sampler_name
 from capvis.charts.sizes import estimates_by_size
 from capvis.charts.style import DASHES
 from capvis.constraints import constraint_for
@@ -155,22 +155,22 @@ def _size_controls(form: Form) -> None:
     form.draw_seed()
 
 
-def _entrants(form: Form) -> tuple[tuple[Settings, ...], list[str]]:
+def _samplers(form: Form) -> tuple[tuple[Settings, ...], list[str]]:
     """Return the chosen samplers that can run, and why the others cannot."""
-    entrants, refused = [], []
+    samplers, refused = [], []
     lists = form.pick("methods", "widths", "resamplings", "ess_thresholds").values()
     common = form.pick("size", "constraint", "fugacity", "runs", "seed")
     for method, width, scheme, threshold in product(*lists):
         try:
-            check_limits(entrant := Settings(**common, method=method, width=width, particles=1))
+            check_limits(sampler := Settings(**common, method=method, width=width, particles=1))
         except SettingError as error:
             refused.append(error.message.removeprefix("method: "))
             continue
-        if entrant.traits.has_particles:
-            scheme = scheme if threshold else entrant.resampling
-            entrant = replace(entrant, resampling=scheme, ess_threshold=threshold)
-        entrants.append(entrant)
-    distinct = tuple(dict.fromkeys(entrants))
+        if sampler.traits.has_particles:
+            scheme = scheme if threshold else sampler.resampling
+            sampler = replace(sampler, resampling=scheme, ess_threshold=threshold)
+        samplers.append(sampler)
+    distinct = tuple(dict.fromkeys(samplers))
     if not distinct:
         raise SettingError(f"No sampler can race: {refused[0]}")
     if len(distinct) > len(DASHES):
@@ -182,7 +182,7 @@ def _entrants(form: Form) -> tuple[tuple[Settings, ...], list[str]]:
 
 
 def _race(form: Form, headline: Place, status: DeltaGenerator) -> None:
-    (entrants, left_out), budget = _entrants(form), form["budget"]
+    (samplers, left_out), budget = _samplers(form), form["budget"]
     with st.container(key="compared"):
         errors, estimates = slots(2, 380)
     outcome = Place()
@@ -193,15 +193,15 @@ def _race(form: Form, headline: Place, status: DeltaGenerator) -> None:
         headline.html(_standings(result))
         outcome.html(notices(left_out, "plain") + _race_warnings(result))
 
-    if not follow("truth", TruthTask(entrants[0].lattice), status, ask_above=math.inf):
+    if not follow("truth", TruthTask(samplers[0].lattice), status, ask_above=math.inf):
         return
     # Choosing a preset counts as a click on Run.
     ask_above = math.inf if st.session_state.pop("race-now", False) else ASK_ABOVE_SECONDS
-    result = follow("compare", RaceTask(entrants, budget), status, draw, ask_above=ask_above)
+    result = follow("compare", RaceTask(samplers, budget), status, draw, ask_above=ask_above)
     errors.offer_data()
     estimates.offer_data()
     if result and not form["present"]:
-        last = [laps[-1].estimate for laps in result.laps.values() if laps]
+        last = [points[-1].estimate for points in result.measurements.values() if points]
         _repeat("each sampler's last point", last)
 
 
@@ -215,14 +215,14 @@ def _standings(result: Race) -> str:
     """Return HTML that ranks the samplers by their error in equal time."""
     cards = []
     for lead in standings(result)[:_MOST_STANDINGS]:
-        pair = " against ".join(entrant_name(each, result) for each in (lead.winner, lead.other))
+        pair = " against ".join(sampler_name(each, result) for each in (lead.winner, lead.other))
         margin = f"{formatting.rounded(lead.ratio)}× lower" if lead.clear else "about the same"
         cards.append(
             (pair, margin, f"squared error, up to {formatting.duration(lead.seconds)} a run")
         )
     if cards:
         return figures(*cards)
-    if sum(any(lap.mse for lap in laps) for laps in result.laps.values()) > 1:
+    if sum(any(point.mse for point in points) for points in result.measurements.values()) > 1:
         why = "no two curves cover the same times. A longer race extends them."
     else:
         why = "that takes two samplers with an error to measure."
@@ -231,15 +231,17 @@ def _standings(result: Race) -> str:
 
 def _race_warnings(result: Race) -> str:
     warnings = []
-    for entrant, laps in result.laps.items():
-        name = entrant_name(entrant, result)
-        if reason := why_exact(entrant):
+    for sampler, points in result.measurements.items():
+        name = sampler_name(sampler, result)
+        if reason := why_exact(sampler):
             warnings.append(f"The result for {name} is exact, since {reason}.")
-        elif laps and laps[-1].estimate.warnings:
+        elif points and points[-1].estimate.warnings:
             warnings.append(
-                f"The last point for {name}: {' '.join(warning_texts(laps[-1].estimate))}"
+                f"The last point for {name}: {' '.join(warning_texts(points[-1].estimate))}"
             )
-    errors = [lap.mse[0] for laps in result.laps.values() for lap in laps if lap.mse]
+    errors = [
+        point.mse[0] for points in result.measurements.values() for point in points if point.mse
+    ]
     if errors and min(errors) < (3 * result.truth_error) ** 2:
         warnings.append(
             f"The true value is itself known only to within "

@@ -8,10 +8,10 @@ from capvis.charts.chart import Chart
 from capvis.constraints import constraint_for
 from capvis.course.glossary import GLOSSARY
 from capvis.studies.exploration import Exploration
-from capvis.studies.gallery import Gallery
+from capvis.studies.lattice_samples import LatticeSamples
 from capvis.truth.reference import TrueValues
 from capvis.ui.jobs.progress import follow
-from capvis.ui.jobs.tasks import GalleryTask
+from capvis.ui.jobs.tasks import LatticeSamplesTask
 from capvis.ui.state import note_interaction
 from capvis.ui.widgets.markup import parts
 from capvis.ui.widgets.slots import slots
@@ -46,8 +46,8 @@ def show_detail_tabs(result: Exploration, truth: TrueValues | None) -> None:
             )
     if lattices.open:
         with lattices:
-            if gallery := follow("gallery", GalleryTask(result.settings), st.empty()):
-                _gallery(gallery, result.settings.particles)
+            if sampled := follow("sampled", LatticeSamplesTask(result.settings), st.empty()):
+                _show_samples(sampled, result.settings.particles)
 
 
 def _charts(*charts: Chart) -> None:
@@ -56,12 +56,12 @@ def _charts(*charts: Chart) -> None:
         slot.offer_data()
 
 
-def _gallery(gallery: Gallery, particles: int) -> None:
-    settings = gallery.settings
-    if not gallery.weights.any():
+def _show_samples(sampled: LatticeSamples, particles: int) -> None:
+    settings = sampled.settings
+    if not sampled.weights.any():
         st.write("Every particle of the first run died, so it finished no lattice.")
         return
-    samples = gallery.lattices(gallery.samples)
+    samples = sampled.lattices(sampled.samples)
     clashes = int(np.count_nonzero(constraint_for(settings.constraint).clashes(samples)))
     source = "the first run"
     if settings.particles < particles:
@@ -76,7 +76,7 @@ def _gallery(gallery: Gallery, particles: int) -> None:
     )
     right.figure(
         "occupancy",
-        heatmaps.shares("Mean occupancy", gallery.occupancy, settings.method),
+        heatmaps.shares("Mean occupancy", sampled.occupancy, settings.method),
         "The share of the particles, by weight, that have a 1 in each cell. It is noisier wherever "
         "they have few ancestors.",
         460,

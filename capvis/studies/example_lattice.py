@@ -16,7 +16,7 @@ SIDE = 40
 _ATTEMPTS = ((SIDE, 32), (SIDE, 1000), (16, 2000), (8, 2000))
 
 
-class Specimen(NamedTuple):
+class ExampleLattice(NamedTuple):
     """An example of a valid lattice, or what is known about why none was found."""
 
     # None if no attempt found a lattice.
@@ -33,14 +33,16 @@ def attempts(constraint: str, fugacity: float) -> list[Settings]:
     ]
 
 
-def find_specimen(constraint: str, fugacity: float, seeds: tuple[int, ...], work: Work) -> Specimen:
+def find_example_lattice(
+    constraint: str, fugacity: float, seeds: tuple[int, ...], work: Work
+) -> ExampleLattice:
     """Sample one valid lattice, of a smaller size if every particle dies at the full one."""
     rng = np.random.default_rng(seeds)
     if impossible := impossible_size(Lattice((SIDE, SIDE), constraint)):
-        return Specimen(None, impossible)
+        return ExampleLattice(None, impossible)
     for settings in attempts(constraint, fugacity):
         trace = run_trace(replace(settings, seed=int(rng.integers(2**32))), work)
         if trace.weights.any():
             chosen = rng.choice(settings.particles, p=trace.weights)
-            return Specimen(trace.lattices([chosen])[0], None)
-    return Specimen(None, None)
+            return ExampleLattice(trace.lattices([chosen])[0], None)
+    return ExampleLattice(None, None)

@@ -17,7 +17,7 @@ SAMPLES = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Gallery:
+class LatticeSamples:
     """Final particles of run 0, drawn by weight, and the mean of all its final particles."""
 
     # Those of run 0, with fewer particles if its history would not fit in memory.
@@ -37,14 +37,14 @@ class Gallery:
         return np.unpackbits(self.packed[picks], axis=2, count=self.settings.columns)
 
 
-def gallery_settings(settings: Settings) -> Settings:
+def sampling_settings(settings: Settings) -> Settings:
     """Return the settings for one run, with N lowered until its genealogy fits in memory."""
     return replace(settings, particles=particles_that_fit(settings), runs=1)
 
 
-def sample_gallery(asked: Settings, work: Work) -> Gallery:
+def sample_lattices(asked: Settings, work: Work) -> LatticeSamples:
     """Perform run 0, then sample and average its final lattices."""
-    settings = gallery_settings(asked)
+    settings = sampling_settings(asked)
     sampler = ParticleSampler(prepare(settings, work.signals).model, settings, keep_strips=True)
     steps = sampler.steps(stream(settings.seed, Purpose.RUN), work.signals)
     genealogy, weights = Genealogy(steps, pinned=0), sampler.weights()
@@ -54,7 +54,7 @@ def sample_gallery(asked: Settings, work: Work) -> Gallery:
     # Every eighth point of a systematic sample is itself a systematic sample.
     samples = picks[rng.integers(PICKED // SAMPLES) :: PICKED // SAMPLES]
     positions = zip(genealogy.levels, genealogy.lines(finals), strict=True)
-    return Gallery(
+    return LatticeSamples(
         settings=settings,
         lines=np.array([level.numbers[line] for level, line in positions]).T,
         weights=weights[finals],

@@ -15,7 +15,7 @@ _VALIDATORS = (b"if-none-match", b"if-modified-since")
 
 
 class EarlyStyleSheet:
-    """ASGI middleware that adds the style sheet to uncompressed HTML pages of Streamlit's."""
+    """ASGI middleware that adds the style sheet to Streamlit's HTML document."""
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
@@ -23,7 +23,9 @@ class EarlyStyleSheet:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         """Serve one request. Only a browser's request for a document is changed."""
         is_get = scope["type"] == "http" and scope["method"] == "GET"
-        if not is_get or "text/html" not in Headers(scope=scope).get("accept", ""):
+        wants_html = is_get and "text/html" in Headers(scope=scope).get("accept", "")
+        # The page that students vote on is our own, and must stay small.
+        if not wants_html or "/vote/" in scope["path"]:
             await self._app(scope, receive, send)
             return
         # A cached document would keep the style sheet of an older version.

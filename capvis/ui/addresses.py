@@ -3,6 +3,7 @@
 import ipaddress
 import socket
 from typing import NamedTuple
+from urllib.parse import urljoin, urlsplit
 
 import psutil
 
@@ -44,6 +45,19 @@ def current_binding() -> Binding:
         base_path=get_option("server.baseUrlPath") or "",
         scheme="https" if get_option("server.sslCertFile") else "http",
     )
+
+
+def shareable_url(url: str) -> str | None:
+    """Return an address of this app as other machines can open it, or None if they cannot.
+
+    `url` is as a browser shows it. Unless that is on loopback, it already suits any reverse proxy.
+    """
+    here = urlsplit(url)
+    if here.hostname and not is_loopback(here.hostname):
+        return url
+    if not (urls := current_binding().network_urls()):
+        return None
+    return urljoin(urls[0], here.path or "/")
 
 
 def _interface_addresses() -> list[str]:

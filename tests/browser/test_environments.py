@@ -16,7 +16,7 @@ from playwright.sync_api import expect
 
 from tests.browser.actions import click, download, headline, slide, stop_button
 from tests.support import ROOT
-from tools.browser import serving, settle
+from tools.browser import LAN_NAME, serving, settle
 from tools.websocket_client import visitor
 
 
@@ -167,6 +167,21 @@ def test_the_printed_address_opens_a_usable_page_without_styles_or_internals(vis
     expect(page.locator(".figures b").first).not_to_have_text(before)
     page.locator("figure.player").scroll_into_view_if_needed()
     expect(page.locator("figure.player")).to_be_in_viewport(ratio=0.9)
+
+
+def test_under_streamlit_run_the_class_button_names_the_command(visit, desktop):
+    page = visit("/lessons?present=1", (1280, 720), desktop[0].url.replace("127.0.0.1", LAN_NAME))
+    page.get_by_role("button", name="Start a class").click()
+    expect(page.get_by_role("dialog")).to_contain_text("capvis app --host 0.0.0.0")
+
+
+def test_a_class_is_served_under_a_base_path(visit, stripped):
+    base = stripped[0].url.replace("127.0.0.1", LAN_NAME) + "/course/smc"
+    page = visit("/lessons?present=1", (1280, 720), base)
+    page.get_by_role("button", name="Start a class").click()
+    expect(page.locator(".class-address")).to_have_text(re.compile(f"^{base}/vote/[A-Z]{{4}}$"))
+    page.goto(page.locator(".class-address").inner_text())
+    expect(page.get_by_role("status")).to_contain_text("You have joined")
 
 
 def test_sliders_run_left_to_right_in_any_language(browser, server):

@@ -10,7 +10,7 @@ import numpy as np
 from markupsafe import Markup
 
 from capvis.charts.drawing import Drawing
-from capvis.course.lesson import Lesson, Picture
+from capvis.course.lesson import Lesson, Picture, Slide
 from capvis.course.lessons import COURSE
 from capvis.course.viewer import outline
 from capvis.course.viewer.chart_svg import chart_svg
@@ -64,6 +64,12 @@ def render_lesson(part: str, value: Any, seed: int, host: Host, work: Work) -> R
         player=render_player,
     )
     return RenderedLesson(str(html), result.settings)
+
+
+def render_slide(slide: Slide, number: int) -> Markup:
+    """Return the contents of one slide, to replace those of slide `number` in an open lesson."""
+    template = macros("course/viewer/templates/slide.html")
+    return template.contents(slide, number, markdown, _picture, render_player)
 
 
 def render_player(recordings: Sequence[Recording]) -> Markup:

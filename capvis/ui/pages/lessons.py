@@ -15,6 +15,7 @@ from capvis.ui.jobs.progress import RUNNER, admit, follow
 from capvis.ui.jobs.tasks import LessonTask
 from capvis.ui.pages import explore
 from capvis.ui.widgets import controls, layout, presenting
+from capvis.ui.widgets.classroom import mount_classroom
 from capvis.ui.widgets.controls import Control
 from capvis.ui.widgets.form import Form
 from capvis.ui.widgets.hidden_links import show_hidden_links
@@ -64,6 +65,7 @@ def show() -> None:
             }
         )
         show_viewer(form, lesson.html)
+        mount_classroom()
         if form["present"]:
             prepare_next_lesson(part, seed)
 

@@ -1,12 +1,12 @@
 """The view for a projector: large type, no controls in the way, and a link for the class."""
 
-from urllib.parse import urlencode, urlsplit
+from urllib.parse import urlencode
 
 import segno
 import streamlit as st
 
 from capvis.parsing import Choice
-from capvis.ui.addresses import current_binding, is_loopback
+from capvis.ui.addresses import shareable_url
 from capvis.ui.state import note_interaction
 from capvis.ui.widgets.controls import Control
 from capvis.ui.widgets.form import Form
@@ -36,19 +36,14 @@ def show_present_switch(form: Form) -> None:
 
 def _show_shared_link(form: Form) -> None:
     """Show the page's link and its QR code, at an address that other machines can reach."""
-    here = urlsplit(st.context.url or "")
-    if here.hostname and not is_loopback(here.hostname):
-        origin = here
-    elif urls := current_binding().network_urls():
-        origin = urlsplit(urls[0])
-    else:
+    address = shareable_url(st.context.url or "")
+    if address is None:
         st.write(
             "Only this machine can reach the app. For a link that students can open, start it:"
         )
         show_copyable("capvis app --host 0.0.0.0")
         return
-    query = urlencode(form.link_with(present=False))
-    link = f"{origin.scheme}://{origin.netloc}{here.path or '/'}?{query}"
+    link = f"{address}?{urlencode(form.link_with(present=False))}"
     with st.container(key="share", horizontal_alignment="center"):
         code = segno.make(link, error="l", micro=False)
         st.image(code.png_data_uri(scale=8, light="white"), alt="A QR code of the link below")

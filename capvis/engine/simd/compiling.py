@@ -1,6 +1,7 @@
 """The decorators that compile the engine's kernels, and cache them safely."""
 
 import hashlib
+import pickle
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -8,7 +9,8 @@ from typing import Any
 
 import numba
 import numba.extending
-from numba.core.caching import FunctionCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core.serialize import dumps
 
 from capvis.parsing import SettingError
 
@@ -29,8 +31,26 @@ _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wra
 _INNER_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 
 
+class _ChecksummedCode(CompileResultCacheImpl):
+    """Stores compiled code with a checksum. Damaged code can unpickle, and then crash when run."""
+
+    def reduce(self, cres: Any) -> tuple[bytes, bytes]:
+        """Return the checksum and the bytes of a compilation's result."""
+        code = dumps(super().reduce(cres))
+        return hashlib.sha256(code).digest(), code
+
+    def rebuild(self, target_context: Any, payload: tuple[bytes, bytes]) -> Any:
+        """Return the result that `reduce` stored, or raise ValueError if it has changed."""
+        checksum, code = payload
+        if hashlib.sha256(code).digest() != checksum:
+            raise ValueError("The cached code is damaged.")
+        return super().rebuild(target_context, pickle.loads(code))
+
+
 class _FaultTolerantCache(FunctionCache):
     """A numba cache that treats a damaged file or a full disk as a cache miss."""
+
+    _impl_class = _ChecksummedCode
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         """Return the cached code, or None if it is missing or cannot be read."""

@@ -1,6 +1,7 @@
 import ast
 import os
 import runpy
+from itertools import product
 
 import numba
 import pytest
@@ -72,9 +73,21 @@ def test_the_fingerprint_covers_the_whole_engine(tmp_path):
     assert compiling.fingerprint(tmp_path) != empty
 
 
-@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
-@pytest.mark.parametrize("kept", [0, 0.5])
-def test_a_truncated_cache_is_compiled_again_and_replaced(tmp_path, monkeypatch, suffix, kept):
+def zero_a_name(data):
+    """Overwrite a few bytes of the compiled code, which leaves the pickle around it valid."""
+    start = data.index(b"double", len(data) // 4)
+    return data[:start] + bytes(6) + data[start + 6 :]
+
+
+@pytest.mark.parametrize(
+    ("suffix", "damage"),
+    [
+        *product(["nbi", "nbc"], [lambda data: b"", lambda data: data[: len(data) // 2]]),
+        ("nbc", zero_a_name),
+        ("nbc", lambda data: data[:1024] + bytes(4096) + data[5120:]),
+    ],
+)
+def test_a_damaged_cache_is_compiled_again_and_replaced(tmp_path, monkeypatch, suffix, damage):
     monkeypatch.setattr(numba.config, "CACHE_DIR", "")
     (tmp_path / "tiny.py").write_text(TINY)
 
@@ -85,7 +98,7 @@ def test_a_truncated_cache_is_compiled_again_and_replaced(tmp_path, monkeypatch,
 
     assert not found_in_cache()
     (file,) = tmp_path.rglob(f"*.{suffix}")
-    os.truncate(file, int(kept * file.stat().st_size))
+    file.write_bytes(damage(file.read_bytes()))
     assert [found_in_cache(), found_in_cache()] == [False, True]
 
 

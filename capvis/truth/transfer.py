@@ -78,12 +78,17 @@ class Transfer:
         gains = np.full(columns, -np.inf)
         for column in range(columns):
             checkpoint.get()()
-            for cell, factor in zip(self.cells, factors, strict=True):
+            log_scale = 0.0
+            for row, (cell, factor) in enumerate(zip(self.cells, factors, strict=True), 1):
                 weights = np.add.reduceat(weights[cell.sources] * factor, cell.starts)
+                # A tall column's weight could overflow, or underflow, before its last row.
+                if row % 64 == 0 and (scale := weights.sum()):
+                    weights /= scale
+                    log_scale += math.log(scale)
             if not (total := weights.sum()):
                 break
             weights = self._with_start_state(weights / total)
-            gains[column] = math.log(total)
+            gains[column] = log_scale + math.log(total)
         return np.cumsum(gains)
 
     def _with_start_state(self, counts: NDArray) -> NDArray:

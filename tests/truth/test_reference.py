@@ -115,6 +115,12 @@ def test_no_valid_lattice_is_a_count_of_zero(size, words):
     assert log2_z_by_column(Lattice((3, 3), "forbid:0,11")).tolist() == [0, -np.inf, -np.inf]
 
 
+@pytest.mark.parametrize(("side", "fugacity"), [(200, 100), (300, 12)])
+def test_a_column_whose_weight_is_beyond_floating_point(side, fugacity):
+    result = capvis.reference(side, constraint="unconstrained", fugacity=fugacity)
+    assert result.log2_z == pytest.approx(side**2 * math.log2(1 + fugacity), rel=1e-13)
+
+
 def test_a_reference_prints_briefly():
     assert "5598861" in repr(capvis.reference(6))
     assert len(repr(capvis.reference((4, 1024)))) < 200

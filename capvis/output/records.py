@@ -4,6 +4,7 @@ import json
 import math
 import shlex
 from dataclasses import fields, is_dataclass
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,11 @@ from capvis.settings import SETTINGS
 
 FORMAT_VERSION = 1
 _SAFE_INTEGER = 2**53 - 1
+
+
+def all_digits(number: int) -> str:
+    """Return an integer in decimal, even one that is too long for `str` (4,300 digits)."""
+    return str(Decimal(number))
 
 
 def plain(value: Any) -> Any:
@@ -30,7 +36,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, float) and not math.isfinite(value):
         return None
     if isinstance(value, int) and abs(value) > _SAFE_INTEGER:
-        return str(value)
+        return all_digits(value)
     return value
 
 

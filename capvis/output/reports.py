@@ -1,6 +1,6 @@
 """Results as readable text, for the command line."""
 
-from capvis.output.records import arguments, command
+from capvis.output.records import all_digits, arguments, command
 from capvis.studies.capacity import Capacity
 from capvis.studies.estimate import Estimate
 from capvis.studies.plan import Plan, recommended_settings
@@ -18,7 +18,7 @@ def estimate_report(result: Estimate) -> str:
 
 def reference_report(result: Reference) -> str:
     """Return a true value as text, with every digit of an exact count."""
-    return report(result, {"Z": str(result.count)} if result.count else {})
+    return report(result, {"Z": all_digits(result.count)} if result.count else {})
 
 
 def plan_report(result: Plan) -> str:

@@ -6,6 +6,7 @@ from contextvars import copy_context
 from itertools import islice
 from typing import TypeVar
 
+from capvis import blas
 from capvis.engine.signals import new_signals
 from capvis.running.limits import MAX_BYTES
 from capvis.settings import WORKERS
@@ -77,8 +78,12 @@ class Work:
 
         try:
             yield from self.map_on(pool, in_context, items, 2 * threads)
-        except BaseException:
+        except BaseException as error:
             self.stop()
+            if isinstance(error, KeyboardInterrupt):
+                # The threads stop at their next check, and the user's own code should not start
+                # before they have given BLAS its threads back.
+                blas.wait_until_restored(seconds=2)
             raise
         finally:
             pool.shutdown(wait=False, cancel_futures=True)

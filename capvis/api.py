@@ -399,7 +399,8 @@ def plot(result: Estimate | Trace | Plan | Capacity) -> "altair.TopLevelMixin":
     Returns
     -------
     altair.TopLevelMixin
-        A chart that holds its own data. It shows itself in a notebook, and has ``save(path)``.
+        A chart that holds its own data. It shows itself in a notebook, and ``save(path)`` writes
+        it as .png, .svg, .pdf or .html, according to the suffix.
 
     Raises
     ------
@@ -411,7 +412,7 @@ def plot(result: Estimate | Trace | Plan | Capacity) -> "altair.TopLevelMixin":
     Examples
     --------
     >>> import capvis
-    >>> capvis.plot(capvis.estimate(10, seed=1)).save("estimate.html")
+    >>> capvis.plot(capvis.estimate(10, seed=1)).save("estimate.png")
     """
     from capvis.charts import results  # Altair takes most of a second to load
 

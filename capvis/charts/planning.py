@@ -36,7 +36,7 @@ def plan_caption(plan: Plan) -> str:
     """Return the caption of a plan's chart."""
     caption = "Each cell predicts a standard error (bits per cell) and a time. The plan is framed."
     if not all(cell.trusted for cell in alternatives(plan)):
-        caption += " ✕ marks where the error bar could not be trusted."
+        caption += " × marks where the error bar could not be trusted."
     return caption
 
 

@@ -86,7 +86,7 @@ def _plot_trace(result: Trace) -> alt.VConcatChart:
         caption = "Below, the estimate for the columns so far. No true value is known."
     else:
         lower_axis, values = (
-            Axis("error", "Error of log₂ Z (bits)"),
+            Axis("error", "Error of the log count (bits)"),
             log2_z - true_log2_z[columns - 1],
         )
         caption = "Below, the estimate for the columns so far, less the true value."

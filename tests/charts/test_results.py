@@ -1,7 +1,9 @@
 import math
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import capvis
 from capvis.charts.results import plot
@@ -66,6 +68,24 @@ def test_a_capacity_is_drawn_under_the_squares_that_it_came_from():
     data = drawn(result).groupby("series")["capacity"].agg(list)
     assert data["M×M lattice"] == [round(value, 12) for _, value in result.by_size]
     assert data["infinite lattice"] == [round(result.capacity, 12)] * 2
+
+
+@pytest.mark.parametrize(
+    "run",
+    [
+        lambda: capvis.estimate((5, 7), 30, seed=1),
+        lambda: capvis.trace((3, 5), 50, seed=1),
+        lambda: capvis.plan((5, 3), stderr=1e-3, method="adapted", seed=1),
+        lambda: run_capacity(CapacitySettings(particles=20, seed=1), Work()),
+    ],
+)
+def test_every_chart_is_saved_as_png_and_svg(run, tmp_path):
+    chart = plot(run())
+    chart.save(tmp_path / "x.png")
+    chart.save(str(tmp_path / "x.svg"))
+    assert chart.title.text in ElementTree.parse(tmp_path / "x.svg").getroot().itertext()
+    red, _, blue = np.array(Image.open(tmp_path / "x.png").convert("RGB"), int).T
+    assert np.count_nonzero(abs(blue - red) > 60) > 200, "the marks are in colour"
 
 
 def test_what_cannot_be_drawn_is_refused_by_name():

@@ -17,7 +17,7 @@ from tqdm import tqdm
 
 from capvis import __version__
 from capvis.output.records import to_json
-from capvis.parsing import SettingError
+from capvis.parsing import SettingError, Whole
 from capvis.server import launch
 from capvis.settings import (
     SETTINGS,
@@ -218,6 +218,26 @@ def watch(out: Path, **given: Any) -> None:
     except OSError as error:
         raise click.ClickException(f"cannot write {out}: {error.strerror}.") from None
     click.echo(f"Wrote {out}, with seed {settings.seed}. Open it in a browser.")
+
+
+@commands.command()
+@click.option(
+    "--out", required=True, type=Path, metavar="FOLDER", help="A folder for the site alone."
+)
+@click.option(
+    "--seeds", default="3", show_default=True, metavar="INTEGER", help="Seeds for each lesson."
+)
+def course(out: Path, seeds: str) -> None:
+    """Write the lessons as a website that needs no server."""
+    from capvis.course.site.export import MOST_SEEDS, export_course
+
+    out, count = out.expanduser(), Whole("seeds", 1, MOST_SEEDS)(seeds)
+    try:
+        with _progress(None) as work:
+            export_course(out, count, work)
+    except OSError as error:
+        raise click.ClickException(f"cannot write {out}: {error.strerror}.") from None
+    click.echo(f"Wrote the course. Open {out / 'index.html'} in a browser.")
 
 
 @commands.command()

@@ -110,6 +110,7 @@ FLAGS = {
     "rate": f"{SIZE_FLAGS} --snr-db --snr_db --outputs -N --particles --seed --workers",
     "watch": "-M --size --constraint --fugacity -N --particles -W --width --seed --method "
     "--resampling --ess-threshold --ess_threshold --out",
+    "course": "--out --seeds",
     "sweep": f"{SAMPLER_FLAGS} --out --csv --scheduler",
 }
 SWEEP_SETTINGS = (
@@ -143,6 +144,7 @@ LINKS = [
     ("lessons", "lesson=10&N=5&present=1"),
     ("lessons", "lesson=5&slide=2"),
     ("lessons", "lesson=finale"),
+    ("lessons", "lesson=11"),
     ("channel", "constraint=forbid:101,1/0/1&N=20&seed=3"),
     ("compare", "view=race&M=4&runs=2&seed=3&budget=0.2&methods=adapted,tree&widths=1,2"),
     ("compare", "view=estimates&M=4&budget=0.2&methods=adapted&resamplings=residual"),

@@ -5,9 +5,10 @@ import re
 
 import pytest
 
-from tests.support import ROOT
+import capvis
+from capvis.course.site.export import NOTEBOOK
 
-CELLS = json.loads((ROOT / "docs/exercises.ipynb").read_text("utf-8"))["cells"]
+CELLS = json.loads(NOTEBOOK.read_text("utf-8"))["cells"]
 
 
 def tagged(tag):
@@ -49,3 +50,11 @@ def test_each_blank_has_its_solutions_heading_and_fails_its_check():
 def test_a_check_catches_a_slip(number, right, slip):
     with pytest.raises(AssertionError):
         run(*SOLUTIONS, SOLUTIONS[number - 1].replace(right, slip), CHECKS[number - 1])
+
+
+def test_the_true_count_is_right_and_needs_no_capvis():
+    names = {}
+    exec(SET_UP, names)
+    for size in (1, 1), (7, 5), (4, 12), (60, 1):
+        assert names["true_count"](*size) == capvis.reference(size).count
+    assert "import capvis" not in NOTEBOOK.read_text("utf-8")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from string import ascii_uppercase
 from typing import Any
 
@@ -18,6 +19,7 @@ from capvis.course.viewer.markdown import markdown
 from capvis.course.viewer.outline import Target
 from capvis.engine.textbook import smc
 from capvis.player.recording import Recording
+from capvis.player.still import draw_still
 from capvis.running.work import Work
 from capvis.settings import SETTINGS, Settings
 from capvis.text.html import macros, render
@@ -34,6 +36,8 @@ class Host:
     address: Callable[[Target], str]
     # The seeds that the exported site holds. The app lists none, because it accepts any seed.
     seeds: Sequence[int] = ()
+    # Saves a recording's JSON as a file, and returns its address. If None, the page holds the JSON.
+    store_recording: Callable[[str], str] | None = None
 
 
 @dataclass(frozen=True)
@@ -61,7 +65,7 @@ def render_lesson(part: str, value: Any, seed: int, host: Host, work: Work) -> R
         slides=result.slides,
         markdown=markdown,
         picture=_picture,
-        player=render_player,
+        player=partial(render_player, host=host),
     )
     return RenderedLesson(str(html), result.settings)
 
@@ -72,9 +76,18 @@ def render_slide(slide: Slide, number: int) -> Markup:
     return template.contents(slide, number, markdown, _picture, render_player)
 
 
-def render_player(recordings: Sequence[Recording]) -> Markup:
-    """Return the element in which the viewer plays these recordings side by side."""
-    return _PARTS.player([recording.text for recording in recordings])
+def render_player(
+    recordings: Sequence[Recording], host: Host | None = None, texts: Sequence[str] = ()
+) -> Markup:
+    """Return the element that plays these recordings side by side, with a still picture of each.
+
+    If `texts` are given, the player gets them in place of the recordings' own JSON.
+    """
+    return _PARTS.player(
+        texts or [recording.text for recording in recordings],
+        host.store_recording if host else None,
+        [_picture(draw_still(recording)) for recording in recordings],
+    )
 
 
 def _opening_picture(lesson: Lesson, value: Any, seed: int, work: Work) -> Markup:

@@ -19,18 +19,45 @@ export function playRun(run, view, options = {}) {
   const host = /** @type {HTMLElement} */ (run.querySelector(".run-player"));
   // A shadow root keeps the player's class names apart from the page's.
   const root = host.shadowRoot ?? host.attachShadow({ mode: "open" });
-  root.replaceChildren(Object.assign(document.createElement("style"), { textContent: view.style }));
-  const recordings = [...run.querySelectorAll("script")].map((script) => script.text);
-  view.play(root, { recordings, autoplay: true, keys: false, ...options });
   // Resizing inside the observer's own callback would be reported as an endless loop.
   const observer = new ResizeObserver(() => requestAnimationFrame(() => fitPlayer(run, host)));
-  observer.observe(run);
-  observer.observe(host);
-  fitPlayer(run, host);
+  let isStopped = false;
+  run.classList.remove("unavailable");
+  Promise.all([...run.querySelectorAll("script")].map(readRecording)).then(
+    (recordings) => {
+      if (isStopped) return;
+      const style = Object.assign(document.createElement("style"), { textContent: view.style });
+      root.replaceChildren(style);
+      view.play(root, { recordings, autoplay: true, keys: false, ...options });
+      observer.observe(run);
+      observer.observe(host);
+      fitPlayer(run, host);
+    },
+    () => run.classList.add("unavailable"),
+  );
   return () => {
+    isStopped = true;
     observer.disconnect();
     root.replaceChildren();
   };
+}
+
+/**
+ * Returns a recording's JSON, which is either in this element or in the file that it names.
+ * Such a file is a script, because a page that was opened from a folder may not use `fetch`.
+ * @param {HTMLScriptElement} source
+ * @returns {Promise<string>}
+ */
+async function readRecording(source) {
+  if (!source.text) {
+    const src = source.dataset.file;
+    const file = Object.assign(document.createElement("script"), { src, recording: "" });
+    const loaded = new Promise((onload, onerror) => Object.assign(file, { onload, onerror }));
+    document.head.append(file);
+    await loaded;
+    source.text = file.recording;
+  }
+  return source.text;
 }
 
 /**

@@ -15,8 +15,6 @@
 //   [data-slot="bar"]               in each `.choice[data-letter]`, below its text
 //   [data-slot="question"]          below the choices
 //   [data-slot="question-picture"]  replaces the question's picture while it is not empty
-//   [data-slot="slide"]             on each `#slide-N`, beside the pictures; with the attribute
-//                                   `data-replace`, instead of them
 //   [data-slot="header"], [data-slot="footer"]
 
 /** @import { Direction } from "./navigation.js" */

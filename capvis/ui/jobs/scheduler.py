@@ -152,8 +152,10 @@ class Scheduler:
                 self.update()
 
     def _end(self, job: Job) -> None:
+        """Take a job out of its queue, stop its work, and mark it done."""
         for jobs in (*self._waiting, *self._running):
-            with suppress(ValueError):
+            # Tested first, because a deque's error message would format the job's whole result.
+            if job in jobs:
                 jobs.remove(job)
         job.work.stop()
         self._on_end(job)

@@ -1,3 +1,4 @@
+from capvis.ui.jobs.scheduler import Job
 from tests.ui.jobs.fakes import PATIENCE, Call, Held, result_of
 
 QUICK = Call(lambda: "quick")
@@ -41,3 +42,10 @@ def test_the_time_limit_holds_whatever_was_predicted(runner, gate, clock, monkey
     clock.now = 31
     assert job.done.wait(PATIENCE) and job.timed_out and job.work.signals.stop[0]
     assert job.latest == "partial" and not runner.has(job.task)
+
+
+def test_ending_a_job_does_not_format_its_result(runner, monkeypatch):
+    """Printing a result's arrays can take longer than computing them."""
+    formatted = []
+    monkeypatch.setattr(Job, "__repr__", lambda job: formatted.append(job) or "")
+    assert result_of(runner, QUICK) == "quick" and not formatted

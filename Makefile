@@ -26,6 +26,7 @@ lint: .venv/dev.stamp node_modules/stamp
 bench: .venv/dev.stamp .venv-peer/stamp
 	$(BIN)/python -m benchmarks.speed .venv-peer/bin/python
 	$(BIN)/python -m benchmarks.redraw
+	$(BIN)/python -m benchmarks.download
 
 bench-speed: .venv-peer/stamp
 

@@ -1,6 +1,13 @@
-"""What a slider move near the defaults costs: on the server, and until the browser has drawn it."""
+"""What a slider move near the defaults costs: on the server, and until the browser has drawn it.
+
+The argument, if any, is the folder of another version of capvis. Its server takes turns with ours.
+"""
 
 import asyncio
+import sys
+from collections import defaultdict
+from contextlib import AsyncExitStack, ExitStack
+from pathlib import Path
 from statistics import median
 
 import psutil
@@ -9,6 +16,7 @@ from tools.browser import Server, chromium, serving, settle
 from tools.websocket_client import visitor
 
 _NEAR_THE_OPENING = (*range(23, 30), *range(31, 38))
+_ROUNDS = 5
 # Resolves with the milliseconds until the answer, the player and the plot have each changed, and
 # until the frame after the last of those has been painted.
 _WATCH = """() => { window.redraw = new Promise(resolve => {
@@ -34,21 +42,30 @@ _WATCH = """() => { window.redraw = new Promise(resolve => {
 }); }"""
 
 
-async def on_the_server(server: Server) -> None:
-    process = psutil.Process(server.process.pid)
-    async with visitor(server.url) as guest:
-        await guest.open("")
-        while process.cpu_percent(interval=0.5) > 5:  # a new server first computes true values
-            pass
-        for name in "a new value", "a value seen before":
-            cpu, passes = sum(process.cpu_times()[:2]), guest.passes
-            times = [await guest.slide("Lattice size M", str(side)) for side in _NEAR_THE_OPENING]
-            cpu = (sum(process.cpu_times()[:2]) - cpu) / len(times)
-            print(
-                f"Server, {name}: median {1000 * median(times):.0f} ms, slowest "
-                f"{1000 * max(times):.0f} ms, {1000 * cpu:.0f} ms of CPU, "
-                f"{(guest.passes - passes) / len(times):g} pass of the script"
-            )
+async def on_the_servers(servers: dict[str, Server]) -> None:
+    processes = {name: psutil.Process(each.process.pid) for name, each in servers.items()}
+    waits, cpu = defaultdict(list), defaultdict(list)
+    async with AsyncExitStack() as stack:
+        guests = {}
+        for name, server in servers.items():
+            guests[name] = await stack.enter_async_context(visitor(server.url))
+            await guests[name].open("")
+            while processes[name].cpu_percent(interval=1) > 2:  # it first computes true values
+                pass
+        for seed in range(10, 10 + _ROUNDS):
+            for name, guest in guests.items():
+                await guest.open(f"M=30&N=200&seed={seed}")
+                for case in "a new value", "a value seen before":
+                    before = sum(processes[name].cpu_times()[:2])
+                    for side in _NEAR_THE_OPENING:
+                        waits[name, case].append(await guest.slide("Lattice size M", str(side)))
+                    used = sum(processes[name].cpu_times()[:2]) - before
+                    cpu[name, case].append(1000 * used / len(_NEAR_THE_OPENING))
+    for (name, case), rounds in cpu.items():
+        print(
+            f"{name}, {case}: {median(rounds):.0f} ms of CPU ({min(rounds):.0f} to "
+            f"{max(rounds):.0f}), and the page is sent in {1000 * median(waits[name, case]):.0f} ms"
+        )
 
 
 def in_the_browser(server: Server) -> None:
@@ -71,9 +88,11 @@ def in_the_browser(server: Server) -> None:
 
 
 def main() -> None:
-    with serving() as server:
-        asyncio.run(on_the_server(server))
-        in_the_browser(server)
+    folders = Path.cwd(), *map(Path, sys.argv[1:])
+    with ExitStack() as stack:
+        servers = {each.name: stack.enter_context(serving(folder=each)) for each in folders}
+        asyncio.run(on_the_servers(servers))
+        in_the_browser(servers[folders[0].name])
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ class Visitor:
         self._link = ""
         self._sliders: dict[str, Slider] = {}
         self._buttons: dict[str, str] = {}
-        self.passes = self.errors = self.answers = 0
+        self.errors = self.answers = 0
 
     async def open(self, link: str) -> float:
         self._link = link
@@ -41,10 +41,9 @@ class Visitor:
         while True:
             reply = ForwardMsg.FromString(await self._connection.recv(decode=False))
             self._note(reply)
-            if reply.HasField("script_finished"):
-                self.passes += 1
-                if reply.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
-                    return time.perf_counter() - start
+            early = reply.script_finished == ForwardMsg.FINISHED_EARLY_FOR_RERUN
+            if reply.HasField("script_finished") and not early:
+                return time.perf_counter() - start
 
     def _note(self, reply: ForwardMsg) -> None:
         if reply.HasField("page_info_changed"):

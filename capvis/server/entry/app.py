@@ -7,6 +7,7 @@ from starlette.middleware import Middleware
 
 from capvis.server.classroom.routes import classroom_routes
 from capvis.server.classroom.state import Classrooms
+from capvis.server.compression import CompressedStaticFiles
 from capvis.server.startup import lifespan
 from capvis.server.style_sheet import EarlyStyleSheet
 
@@ -14,5 +15,5 @@ app = st.App(
     Path(__file__).with_name("page.py"),
     lifespan=lifespan,
     routes=classroom_routes(Classrooms(), st.get_option("server.baseUrlPath")),
-    middleware=[Middleware(EarlyStyleSheet)],
+    middleware=[Middleware(CompressedStaticFiles), Middleware(EarlyStyleSheet)],
 )

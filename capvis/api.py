@@ -360,7 +360,7 @@ def information_rate(
     outputs : int, default 100
         Noisy lattices to average over: 1 to 100,000.
     particles : int, default 1000
-        N, for the run that finds each output's probability.
+        N, for the runs that draw each input and find its probability given the output.
     seed, constraint, workers
         As for `estimate`.
 
@@ -372,8 +372,7 @@ def information_rate(
     Raises
     ------
     SettingError
-        If a value is out of range, the job is past the limits, or inputs cannot be drawn soundly
-        for this constraint.
+        If a value is out of range, or the job is past the limits.
 
     Examples
     --------

@@ -3,7 +3,7 @@
 A pattern counts only where all its given cells lie inside the lattice.
 """
 
-from capvis.constraints.constraint import Constraint, shifted
+from capvis.constraints.constraint import Constraint
 from capvis.constraints.names import NAMED, constraint_for, constraint_of, parse_constraint
 
-__all__ = ["NAMED", "Constraint", "constraint_for", "constraint_of", "parse_constraint", "shifted"]
+__all__ = ["NAMED", "Constraint", "constraint_for", "constraint_of", "parse_constraint"]

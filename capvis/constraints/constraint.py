@@ -26,9 +26,6 @@ class Constraint:
     # A twist does well with few motifs, and with older columns that enter only by their number of
     # 1s, which makes the fit and each step faster. Changing this changes what seeds draw.
     compact_twist: bool = False
-    # The noisy channel's inputs come from a Gibbs chain of fixed length, which `make bench-inputs`
-    # found to be long enough, instead of from coupling from the past.
-    mixing_checked: bool = False
 
     @cached_property
     def row_reach(self) -> int:
@@ -68,22 +65,3 @@ class Constraint:
             all(any(bit != fill for *_, bit in pattern) for pattern in self.patterns)
             for fill in (0, 1)
         )
-
-    @property
-    def neighbours(self) -> tuple[tuple[int, int], ...]:
-        """The (down, right) offsets of the cells that a 1 forbids. Patterns must be pairs of 1s."""
-        pairs = [(last[0] - first[0], last[1] - first[1]) for first, last in self.patterns]
-        pairs.sort(key=lambda pair: (pair[0], pair[1] < 0, abs(pair[1])))
-        return (*pairs, *((-down, -right) for down, right in pairs))
-
-
-def shifted(cells: NDArray, offset: tuple[int, int]) -> NDArray:
-    """Return each cell's neighbour at `offset`, or 0 where that lies outside the lattice."""
-    here, there = [], []
-    for step, side in zip(offset, cells.shape[-2:], strict=True):
-        length = max(0, side - abs(step))
-        here.append(slice(max(0, -step), max(0, -step) + length))
-        there.append(slice(max(0, step), max(0, step) + length))
-    moved = np.zeros_like(cells)
-    moved[..., here[0], here[1]] = cells[..., there[0], there[1]]
-    return moved

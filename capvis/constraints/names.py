@@ -75,7 +75,6 @@ NAMED = {
             patterns=read_patterns("11, 1/1, 1./.1"),
             calibrated=True,
             compact_twist=True,
-            mixing_checked=True,
         ),
         Constraint(
             name="kings",
@@ -84,7 +83,6 @@ NAMED = {
             patterns=read_patterns("11, 1/1, 1./.1, .1/1."),
             calibrated=True,
             compact_twist=True,
-            mixing_checked=True,
         ),
         Constraint(
             name="knights",
@@ -99,7 +97,6 @@ NAMED = {
             patterns=read_patterns("11, 1./.1, .1/1."),
             calibrated=True,
             compact_twist=True,
-            mixing_checked=True,
         ),
         Constraint(
             name="rll-2",
@@ -108,7 +105,6 @@ NAMED = {
             patterns=_run_length_patterns(2, None),
             calibrated=True,
             compact_twist=True,
-            mixing_checked=True,
         ),
         Constraint(
             name="rll-3",
@@ -117,7 +113,6 @@ NAMED = {
             patterns=_run_length_patterns(3, None),
             calibrated=True,
             compact_twist=True,
-            mixing_checked=True,
         ),
         _run_lengths(0, 2),
         _run_lengths(1, 3),

@@ -3,6 +3,7 @@
 diagnosis.py    a warning: its cause, and what to try instead
 causes.py       every cause, with its wording
 rules.py        which warnings a set of runs gets
+noisy.py        which warnings an information rate gets
 variance.py     the variance of ln Ẑ, and the limits within which an error bar holds
 thin_strip.py   exact results on a thin strip, for what a run's weights cannot show
 

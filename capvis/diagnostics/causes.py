@@ -221,14 +221,39 @@ class SingleOutput(Cause):
 
 @dataclass(frozen=True)
 class RateBias(Cause):
-    """The bias of ln Ẑ may be large beside the information rate's standard error."""
+    """The bound on the information rate's bias is more than its standard error."""
 
     particles: int
+    # In bits per cell.
+    bound: float
 
     def __str__(self) -> str:
         return (
-            f"{_too_small(self.particles)} here: taking the log of an estimate may bias the rate "
-            "upwards by more than the error bar allows."
+            f"{_too_small(self.particles)} here: the rate's bias may be up to "
+            f"{formatting.rounded(self.bound)} bits per cell, which is more than its standard "
+            "error. The interval is widened to allow for it."
+        )
+
+
+@dataclass(frozen=True)
+class UnevenInputs(Cause):
+    """The importance weights of the noisy channel's inputs are too uneven, or all 0."""
+
+    particles: int
+    # The inputs' effective sample size, and their number.
+    effective: float
+    outputs: int
+
+    def __str__(self) -> str:
+        if not self.effective:
+            return (
+                f"{_too_small(self.particles)} to draw a lattice to send: every particle died, so "
+                "there is no rate."
+            )
+        return (
+            f"{_too_small(self.particles)} to draw the lattices that are sent evenly: weighted, "
+            f"the {self.outputs:,} of them are worth about {int(self.effective):,}, so "
+            f"{_UNTRUSTED}."
         )
 
 

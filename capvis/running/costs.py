@@ -17,8 +17,8 @@ from capvis.constraints import constraint_for
 from capvis.engine.gibbs import runs_side_by_side
 from capvis.engine.model import Model, build_model, plain_trellis
 from capvis.engine.motifs import Motifs
-from capvis.engine.noisy.posterior import look_ahead, posterior_model
-from capvis.engine.noisy.uniform_lattices import uniform_lattice
+from capvis.engine.noisy.belief_propagation import look_ahead
+from capvis.engine.noisy.posterior import Posterior
 from capvis.engine.scratch import words_for
 from capvis.engine.signals import new_signals
 from capvis.engine.simd.lanes import LANES, padded
@@ -27,6 +27,9 @@ from capvis.engine.twist import MAX_FITS, PILOT_PARTICLES, PILOT_STEPS
 from capvis.running.runs import compile_kernels, run_batch
 from capvis.running.stopwatch import Stopwatch
 from capvis.settings import Settings
+
+# The noisy channel's small outputs are modelled together, in batches of about this many cells.
+OUTPUT_BATCH_CELLS = 15_000
 
 _TIMED_ROWS = 64
 _TIMED_STEPS = 5
@@ -198,21 +201,25 @@ class GibbsCost(ParticleCost):
         return 2 if self.settings.steps <= 2 else _TIMED_STEPS
 
 
-class OutputSeconds(NamedTuple):
-    """The CPU time of one output of the noisy channel, apart from its run of SMC."""
+def modelling_seconds(settings: Settings) -> float:
+    """Return the CPU time to build the model of one output of the noisy channel.
 
-    # Drawing the input is compiled, so threads do it in parallel.
-    drawing: float
-    # Building the model is NumPy's work on small arrays, which mostly holds the GIL.
-    modelling: float
-
-
-def output_seconds(settings: Settings) -> OutputSeconds:
-    """Return an output's times, extrapolated linearly in the cells from two small lattices."""
-    few, many = (np.array(_time_output(settings.constraint, side)) for side in _TIMED_SIDES)
+    It is extrapolated linearly in the cells from two small lattices.
+    """
+    few, many = (_time_modelling(settings.constraint, side) for side in _TIMED_SIDES)
     fewest_cells, most_cells = (side**2 for side in _TIMED_SIDES)
-    per_cell = np.maximum(many - few, 0) / (most_cells - fewest_cells)
-    return OutputSeconds(*(few + per_cell * max(0, settings.cells - fewest_cells)).tolist())
+    per_cell = max(many - few, 0) / (most_cells - fewest_cells)
+    return few + per_cell * max(0, settings.cells - fewest_cells)
+
+
+def modelling_bytes(settings: Settings) -> int:
+    """Return the memory for building the models of a batch of the noisy channel's outputs."""
+    rule = constraint_for(settings.constraint)
+    sizes = [len(pattern) for pattern in rule.patterns]
+    # Belief propagation keeps a message for each cell of each pattern, and works on one at a time.
+    messages = 8 * (sum(sizes) + 6 * max(sizes, default=0) + 2 * rule.column_reach + 4)
+    weights = 40 * plain_trellis(settings).target.size + 24 * rule.column_reach
+    return settings.cells * weights + max(settings.cells, OUTPUT_BATCH_CELLS) * messages
 
 
 @lru_cache(maxsize=1024)
@@ -244,17 +251,16 @@ def _twist_size(constraint: str, rows: int, width: int) -> _TwistSize:
 
 
 @lru_cache(maxsize=64)
-def _time_output(constraint: str, side: int) -> OutputSeconds:
-    """Measure the times of one output on a square lattice."""
-    settings, rng = Settings((side, side), constraint), np.random.default_rng(0)
-    log_odds = rng.normal(size=(_TIMED_OUTPUTS, side, side))
+def _time_modelling(constraint: str, side: int) -> float:
+    """Measure the time to build the model of one output on a square lattice."""
+    settings = Settings((side, side), constraint)
+    log_odds = np.random.default_rng(0).normal(size=(_TIMED_OUTPUTS, side, side))
 
     def build_models() -> None:
         for odds, ahead in zip(log_odds, look_ahead(settings, log_odds), strict=True):
-            posterior_model(settings, odds, ahead)
+            Posterior(settings, odds, ahead)
 
-    drawing = _faster_of_two(lambda: uniform_lattice(settings, rng, new_signals()))
-    return OutputSeconds(drawing, _faster_of_two(build_models) / _TIMED_OUTPUTS)
+    return _faster_of_two(build_models) / _TIMED_OUTPUTS
 
 
 def _faster_of_two(function: Callable[[], object]) -> float:

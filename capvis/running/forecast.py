@@ -9,15 +9,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from capvis.constraints import constraint_for
 from capvis.engine.genealogy import particles_that_fit
-from capvis.engine.model import plain_trellis
-from capvis.engine.noisy.uniform_lattices import FIXED_EPOCHS
 from capvis.engine.scratch import words_for
 from capvis.engine.simd.lanes import padded
 from capvis.methods import METHODS
-from capvis.running.costs import cost_of, output_seconds
-from capvis.running.limits import MAX_BYTES, check_limits, runs_at_once
+from capvis.running.costs import cost_of, modelling_bytes, modelling_seconds
+from capvis.running.limits import MAX_BYTES, check_limits, outputs_at_once, runs_at_once
 from capvis.running.tasks import Cost, in_sequence
 from capvis.settings import MAX_PARTICLES, MAX_WIDTH, Lattice, Settings
 
@@ -41,6 +38,8 @@ _COMPRESSING_SECONDS_PER_BYTE = 5e-8
 _CLOSE_UP_SECONDS_PER_ROW = 1e-4
 # Each output of the noisy channel has its own noise, random streams and sampler.
 _SECONDS_PER_OUTPUT = 5e-4
+# Its conditional run returns to Python after each step.
+_SECONDS_PER_CONDITIONAL_STEP = 1.5e-5
 # A posterior's twist makes a particle this much slower than one of plain SMC.
 _POSTERIOR_SLOWDOWN = 1.4
 # A pilot screens every width of each method, then spends at most a fixed time on about this many
@@ -141,23 +140,40 @@ def close_up_cost(settings: Settings) -> Cost:
     return Cost(rows * _CLOSE_UP_SECONDS_PER_ROW, rows * (1000 + 200 * 2**settings.strip_width))
 
 
-def transmission_cost(sampling: Settings) -> Cost:
-    """Predict one use of the noisy channel, with the mean of the posterior's lattices."""
+def transmission_cost(sampling: Settings, drawing: Settings) -> Cost:
+    """Predict one use of the noisy channel, with the mean of the posterior's lattices.
+
+    `drawing` has the settings of the run that draws the input.
+    """
     run = averaging_cost(replace(_posterior_run(sampling), resampling="systematic"))
-    return run.plus(sum(output_seconds(sampling)), _output_bytes(sampling))
+    inferring = run.plus(modelling_seconds(sampling), modelling_bytes(sampling))
+    return in_sequence([with_set_up(drawing, _input_cost(drawing)), inferring])
 
 
-def outputs_cost(sampling: Settings, workers: int, memory: int, inputs_drawn: float) -> Cost:
+def outputs_cost(
+    sampling: Settings, drawing: Settings, workers: int, memory: int, inputs_drawn: float
+) -> Cost:
     """Predict `sampling.runs` outputs of the noisy channel, at one signal-to-noise ratio.
 
-    `inputs_drawn` is the fraction of their inputs that must be drawn, and are not already stored.
+    `drawing` has the settings of the runs that draw their inputs, and `inputs_drawn` is the
+    fraction of those that must be drawn, and are not already stored.
     """
-    threads, each = runs_at_once(sampling, workers, memory), output_seconds(sampling)
-    seconds = sampling.runs * (
-        _SECONDS_PER_OUTPUT + each.modelling + inputs_drawn * each.drawing / threads
+    threads = outputs_at_once(sampling, drawing, workers, memory)
+    one_input, run = _input_cost(drawing), cost_of(_posterior_run(sampling))
+    # Threads overlap only in compiled code. NumPy's work on small arrays mostly holds the GIL.
+    compiled_drawing = cost_of(drawing).run_seconds()
+    compiled = 2 * run.run_seconds() + inputs_drawn * compiled_drawing
+    interpreted = (
+        _SECONDS_PER_OUTPUT
+        + sampling.steps * _SECONDS_PER_CONDITIONAL_STEP
+        + modelling_seconds(sampling)
+        + inputs_drawn * (one_input.seconds - compiled_drawing)
     )
-    runs = runs_cost(_posterior_run(sampling), threads, MAX_BYTES)
-    return runs.plus(seconds, threads * _output_bytes(sampling))
+    size = max(one_input.bytes, run.bytes() + modelling_bytes(sampling)) + _BYTES_PER_THREAD
+    return Cost(
+        seconds=math.ceil(sampling.runs / threads) * compiled + sampling.runs * interpreted,
+        bytes=threads * size + sampling.runs * _BYTES_PER_RUN,
+    )
 
 
 def pilot_cost(lattice: Lattice, methods: Sequence[str], workers: int, memory: int) -> Cost:
@@ -262,11 +278,7 @@ def _posterior_run(sampling: Settings) -> Settings:
     return replace(sampling, method="adapted", fugacity=2.0, particles=particles)
 
 
-def _output_bytes(sampling: Settings) -> int:
-    """Return the memory for drawing an input to the noisy channel and building its model."""
-    # An epoch has 32 sweeps, with a byte for each cell's coin.
-    coins = 32 * FIXED_EPOCHS
-    messages = 8 * (2 * len(constraint_for(sampling.constraint).patterns) + 12)
-    weights = 40 * plain_trellis(sampling).target.size
-    # Small lattices are modelled in batches.
-    return sampling.cells * (coins + weights) + max(sampling.cells, 15_000) * messages
+def _input_cost(drawing: Settings) -> Cost:
+    """Predict the run that draws one input to the noisy channel, once its model is built."""
+    run = _stepped_run_cost(drawing).plus(*_genealogy_cost(drawing))
+    return run.plus(*lattices_cost(drawing, 1))

@@ -1,8 +1,9 @@
 """The limits on the work and the memory that a study may ask for."""
 
+from capvis.engine.genealogy import MAX_BYTES as MAX_GENEALOGY_BYTES
 from capvis.engine.scratch import words_for
 from capvis.parsing import SettingError
-from capvis.running.costs import cost_of
+from capvis.running.costs import cost_of, modelling_bytes
 from capvis.settings import Settings
 from capvis.text import formatting
 
@@ -23,6 +24,16 @@ def runs_at_once(settings: Settings, workers: int, memory: int = MAX_BYTES) -> i
     """Return how many runs to perform in parallel: at least one, and no more than fit in memory."""
     fit = int(_RUNS_SHARE * memory) // cost_of(settings).bytes()
     return max(1, min(workers, settings.runs, fit))
+
+
+def outputs_at_once(sampling: Settings, drawing: Settings, workers: int, memory: int) -> int:
+    """Return how many outputs of the noisy channel to work on in parallel, as `runs_at_once` does.
+
+    `drawing` has the settings of the runs that draw their inputs.
+    """
+    genealogy = min(trace_bytes(drawing), MAX_GENEALOGY_BYTES)
+    each = cost_of(sampling).bytes() + modelling_bytes(sampling) + genealogy
+    return max(1, min(workers, sampling.runs, int(_RUNS_SHARE * memory) // each))
 
 
 def trace_bytes(settings: Settings) -> int:

@@ -21,7 +21,8 @@ from capvis.output.records import FORMAT_VERSION, plain, stamped
 from capvis.parsing import SettingError
 from capvis.settings import Settings
 
-# The last release that changed the numbers which a seed draws.
+# The last release that changed the numbers which a seed draws for an estimate. Sweeps hold no other
+# kind of result.
 SAME_DRAWS_SINCE = "1.0.0"
 _NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP)
 _LINE_START = '{"format_version": '

@@ -14,7 +14,7 @@ RESULTS = {
     "estimate": lambda: capvis.estimate(6, 2, runs=10_000, seed=1, method="bootstrap", fugacity=2),
     "trace": lambda: capvis.trace((200, 500), 50, seed=1, method="bootstrap"),
     "plan": lambda: capvis.plan((3, 9), stderr=1e-15, method="tree", seed=1),
-    "rate": lambda: capvis.information_rate(12, -6, outputs=4, particles=2, seed=1),
+    "rate": lambda: capvis.information_rate(12, -6, outputs=1, particles=2, seed=1),
 }
 
 

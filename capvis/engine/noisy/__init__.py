@@ -1,1 +1,1 @@
-"""The engine's parts for the noisy channel: uniform inputs, and the posterior given an output."""
+"""The engine's parts for the noisy channel: weighted inputs, and each output's posterior."""

@@ -20,6 +20,8 @@ class Purpose(IntEnum):
     NOISE = 3
     OUTPUT = 4
     DISPLAY = 5
+    CHOICE = 6
+    HELD_PARTICLE = 7
 
 
 def generator(seed: int, purpose: Purpose, index: int = 0) -> np.random.Generator:

@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 from capvis.constraints import constraint_for
-from capvis.engine.noisy.uniform_lattices import check_inputs
 from capvis.output.archive import archive, is_complete
 from capvis.player.close_up import record_close_up
 from capvis.player.recording import record_with
@@ -46,6 +45,7 @@ from capvis.studies.rate import (
     Rate,
     Transmission,
     counting_settings,
+    input_settings,
     keeps_inputs,
     rate_curve,
     run_rate,
@@ -250,11 +250,12 @@ class TransmissionTask(Task):
     settings: RateSettings
 
     def cost(self, workers: int, memory: int) -> Cost:
-        check_inputs(self.settings.constraint)
-        return _job(transmission_cost(self.settings.sampling))
+        return _job(transmission_cost(self.settings.sampling, input_settings(self.settings)))
 
-    def run(self, work: Work) -> Transmission:
-        return transmit(self.settings, work.signals)
+    def run(self, work: Work) -> list[Transmission]:
+        # To a page, a result of None means that the task has not run.
+        found = transmit(self.settings, work.signals)
+        return [found] if found else []
 
 
 @dataclass(frozen=True)
@@ -319,8 +320,10 @@ def _sampled_lattices_cost(settings: Settings) -> Cost:
 
 def _rate_cost(settings: RateSettings, points: int, workers: int, memory: int) -> Cost:
     """Predict the information rate at `points` ratios, which share one count without noise."""
-    count = forecast(counting_settings(settings), workers, memory)
+    counting, drawing = counting_settings(settings), input_settings(settings)
+    count = forecast(counting, workers, memory)
     sampling, kept = replace(settings.sampling, runs=settings.outputs), keeps_inputs(settings)
-    point = outputs_cost(sampling, workers, memory, inputs_drawn=1 / points if kept else 1)
-    inputs = settings.outputs * (sampling.cells + 300) if kept else 0
-    return in_sequence([count, *[point.holding(inputs)] * points])
+    point = outputs_cost(sampling, drawing, workers, memory, inputs_drawn=1 / points if kept else 1)
+    inputs = settings.outputs * (sampling.cells + 500) if kept else 0
+    point = point.holding(inputs + cost_of(counting).model_bytes())
+    return in_sequence([count, *[point] * points])

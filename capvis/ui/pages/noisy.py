@@ -6,9 +6,8 @@ import streamlit as st
 
 from capvis.charts.noise import rate_against_snr, transmission_pictures
 from capvis.constraints import constraint_for
-from capvis.engine.noisy.uniform_lattices import check_inputs
 from capvis.output.records import arguments, command
-from capvis.parsing import SettingError, Size, Whole
+from capvis.parsing import Size, Whole
 from capvis.settings import MAX_NOISY_SIDE, RateSettings
 from capvis.studies.rate import (
     Rate,
@@ -73,17 +72,7 @@ def show() -> None:
         form.draw_seed()
         layout.channel_controls(form)
     with main, layout.showing_errors(form):
-        _check_constraint(form)
         _results(RateSettings(**form.values))
-
-
-def _check_constraint(form: Form) -> None:
-    """Refuse a constraint that cannot be served, and offer a way out, since its menu is hidden."""
-    try:
-        check_inputs(form["constraint"])
-    except SettingError:
-        st.button("Use hard squares", on_click=lambda: form.set(constraint="hard-square"))
-        raise
 
 
 def _results(settings: RateSettings) -> None:
@@ -100,18 +89,19 @@ def _results(settings: RateSettings) -> None:
 
     headline.html(_headline(settings))
     one = replace(settings, outputs=1, particles=_PICTURE_PARTICLES)
-    transmission = follow("noisy", TransmissionTask(one), status, ask_above=_ASK_ABOVE_SECONDS)
-    if transmission is None:
+    sent = follow("noisy", TransmissionTask(one), status, ask_above=_ASK_ABOVE_SECONDS)
+    if sent is None:
         return
-    for slot, (name, picture) in zip(
-        pictures, transmission_pictures(transmission).items(), strict=True
-    ):
+    shown = transmission_pictures(sent[0]) if sent else {}
+    for slot, (name, picture) in zip(pictures, shown.items(), strict=False):
         slot.figure(name, *picture, _PICTURE_HEIGHT)
     rate = follow("rate", RateTask(settings), status, command=repeat)
     if rate is None:
         place.chart(rate_against_snr((), None, SNRS_DB))
         return
     headline.html(_headline(settings, rate) + notices(warning_texts(rate), "warning"))
+    if rate.rate is None:
+        return
     with rest:
         show_export(rate, "information_rate", "rate")
 

@@ -43,6 +43,7 @@ def peak_bytes(task, work):
         tasks.ArchiveTask(Settings((64, 64), particles=20_000)),
         tasks.TransmissionTask(RateSettings((64, 48), 0, outputs=1, particles=2000)),
         tasks.RateTask(RateSettings((90, 70), 0, outputs=2, particles=20)),
+        tasks.RateTask(RateSettings((20, 30), 0, 2, 3000, 1, "no-isolated-bits")),
     ],
     ids=lambda task: type(task).__name__,
 )
@@ -73,11 +74,11 @@ def fixed_speed(monkeypatch):
     def kernel(settings):
         return settings.rows * (0.54e-9 if settings.fugacity == 1 else 2.7e-9)
 
-    def output(constraint, side):
-        return costs.OutputSeconds(1.3e-4 + 2.7e-7 * side**2, 3e-4 + 6.8e-7 * side**2)
+    def modelling(constraint, side):
+        return 3e-4 + 6.8e-7 * side**2
 
     monkeypatch.setattr(costs, "_time_kernel", kernel)
-    monkeypatch.setattr(costs, "_time_output", output)
+    monkeypatch.setattr(costs, "_time_modelling", modelling)
 
 
 @pytest.mark.parametrize(

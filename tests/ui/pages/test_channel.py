@@ -63,8 +63,8 @@ def test_each_start_is_a_different_rule():
         ("step", "the patterns 0 and 11 may not appear"),
         ("compare", "No 1×2 lattice is valid"),
         ("plan", "lattice .*is valid"),
-        ("noisy", 'role="alert">constraint'),
+        ("noisy", "No lattice of this size is valid"),
     ],
 )
-def test_a_rule_follows_the_visitor_even_where_it_is_refused(page, shown):
+def test_a_rule_follows_the_visitor_even_if_no_lattice_obeys_it(page, shown):
     assert re.search(shown, html(visit(page, remembered={"constraint": "forbid:0,11"})))

@@ -12,14 +12,8 @@ from tests.ui.visiting import html, visit
         ("plan", "M=5x9&stderr=1e-15&use=adapted&N=500", "1.0 × 10⁻¹⁵ is out of reach"),
         ("noisy", "M=1&outputs=1&N=1&snr_db=40", "One output has no error bar"),
         ("noisy", "M=3x5&outputs=10&snr_db=-30&constraint=rll-3", "Rate at −30 dB"),
+        ("noisy", "M=3x9&outputs=10&constraint=(2,7)", "95%: 0."),
     ],
 )
 def test_links(page, link, shown):
     assert shown in html(visit(page, link)).replace("&nbsp;", " ")
-
-
-def test_a_constraint_that_the_noisy_channel_refuses_has_a_way_out():
-    page = visit("noisy", "M=3&outputs=10&constraint=no-101")
-    assert "cannot serve no-101" in html(page)
-    next(button for button in page.button if button.label == "Use hard squares").click().run()
-    assert "Rate at 0 dB" in html(page) and "cannot serve" not in html(page)

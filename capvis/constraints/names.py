@@ -24,6 +24,8 @@ _RUN_LENGTHS = re.compile(
     r"(?P<after> ?(?:rll|run ?lengths?(?: limited)?))?"
 )
 _FORBID = re.compile(r"\s*forbid\b\s*:?")
+# What copying brings along: a byte order mark, quotes from code or a shell, and LaTeX's dollars.
+_IGNORED = str.maketrans("", "", "\ufeff\"'`“”‘’$")
 _ZEROS = ("", "one 0", "two 0s", "three 0s", "four 0s", "five 0s", "six 0s", "seven 0s")
 
 
@@ -206,11 +208,11 @@ def parse_constraint(value: object) -> str:
 def _parse(value: object) -> Constraint:
     """Return the constraint that a name, a run-length limit or a list of patterns describes."""
     text = unicodedata.normalize("NFKC", value).lower() if isinstance(value, str) else ""
-    # Text that was copied from a file can start with a byte order mark.
-    text = text.removeprefix("\ufeff")
+    text = text.translate(_IGNORED)
     if prefix := _FORBID.match(text):
         return constraint_of(read_patterns(text[prefix.end() :]))
-    if resembles_patterns(text) and "∞" not in text:
+    # Of the bare pairs, only those of 0s and 1s can be patterns.
+    if resembles_patterns(text) and not (_is_pair(text) and re.search("[2-9∞]", text)):
         return constraint_of(read_patterns(text))
     if named := _BY_SPELLING.get(_lookup_key(text)):
         return named
@@ -218,6 +220,8 @@ def _parse(value: object) -> Constraint:
     if found and (found["before"] or found["after"] or _is_pair(text)):
         most = found["most"] or "inf"
         return _checked_run_lengths(int(found["least"]), int(most) if most.isdigit() else None)
+    if text.lstrip().startswith(("0", "1")):  # the error then names the stray letter
+        return constraint_of(read_patterns(text))
     shown = repr(value) if isinstance(value, str) else f"a value of type {type(value).__name__}"
     raise SettingError(
         f"constraint must be one of {', '.join(NAMED)}, run lengths as rll-d-k, or patterns such "
@@ -227,7 +231,7 @@ def _parse(value: object) -> Constraint:
 
 def _is_pair(text: str) -> bool:
     """Return whether a text is two values with a comma between them, such as "(2,7)" or "1,∞"."""
-    return bool(re.fullmatch(r"\(?[0-9]+,\\?[\w∞]+\)?", "".join(text.split())))
+    return bool(re.fullmatch(r"\(?[0-9]{1,2},\\?[\w∞]+\)?", "".join(text.split())))
 
 
 def _checked_run_lengths(least: int, most: int | None) -> Constraint:

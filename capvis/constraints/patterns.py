@@ -2,7 +2,7 @@
 
 1/0/1 is a 1 above a 0 above a 1;  1./.1 is two 1s on a falling diagonal.
 
-A pattern may also be typed or pasted as a matrix, with one row on each line.
+A pattern may also be typed or pasted as a matrix, with one row on each line, or in brackets.
 """
 
 import re
@@ -19,6 +19,9 @@ MAX_LINE = 8
 _WILDCARDS = str.maketrans(dict.fromkeys("*xX×?·", "."))
 # A line break next to a separator is only layout.
 _BREAK_AT_SEPARATOR = re.compile(r"(?<=[,/])\n|\n(?=[,/])")
+# A matrix as Python, NumPy or MATLAB prints it, and what ends one of its rows.
+_BRACKETED = re.compile(r"(?:array\()?\[([^()]*)\]\)?")
+_END_OF_ROW = re.compile(r"\][\s,]*\[|[;\n]")
 
 # (row, column, bit) for each given cell, sorted, with least row and least column 0.
 Pattern = tuple[tuple[int, int, int], ...]
@@ -57,8 +60,8 @@ def in_order(patterns: Iterable[Pattern]) -> tuple[Pattern, ...]:
 
 def resembles_patterns(text: str) -> bool:
     """Return whether a text is meant as patterns, valid or not, as opposed to a name."""
-    signs = text.translate(_WILDCARDS).lstrip()
-    return signs.startswith(("0", "1", ".", "/", ",")) and not any(map(str.isalpha, signs))
+    signs = (_bracketed_matrix(text) or text).translate(_WILDCARDS).lstrip()
+    return signs.startswith(("0", "1", ".", "/", ",", ";")) and not any(map(str.isalpha, signs))
 
 
 def read_patterns(text: str) -> tuple[Pattern, ...]:
@@ -67,7 +70,7 @@ def read_patterns(text: str) -> tuple[Pattern, ...]:
     A comma or a blank line ends a pattern, and "/" or a line break ends a row.
     """
     found = set()
-    for number, written in enumerate(_on_one_line(text).split(","), start=1):
+    for number, written in enumerate(_on_one_line(text).removesuffix(",").split(","), start=1):
         try:
             found.add(_read_pattern(written))
             if len(found) > MAX_PATTERNS:
@@ -80,37 +83,60 @@ def read_patterns(text: str) -> tuple[Pattern, ...]:
 
 def _on_one_line(text: str) -> str:
     """Rewrite patterns with no white space: only "," between them, and "/" between their rows."""
-    blocks = re.split(r"\n\s*\n", "\n".join(text.splitlines()))
+    # A line of tabs is not blank: it is a spreadsheet's row of empty cells.
+    blocks = re.split(r"\n *\n", "\n".join(text.splitlines()))
     joined = "\n".join(filter(None, map(_block_on_one_line, blocks)))
     return _BREAK_AT_SEPARATOR.sub("", joined).replace("\n", ",")
 
 
 def _block_on_one_line(block: str) -> str:
     """Rewrite consecutive lines of text as one line, in which "/" replaces each new row."""
-    lines = [line for line in block.split("\n") if line.strip()]
-    if table := _table_rows(lines):
-        return "/".join(table)
-    packed = "\n".join("".join(line.split()) for line in lines)
+    if matrix := _bracketed_matrix(block) or _spreadsheet_matrix(block):
+        return matrix
+    packed = "\n".join("".join(line.split()) for line in block.split("\n") if line.strip())
     lines = _BREAK_AT_SEPARATOR.sub("", packed).split("\n")
-    if len(lines) > 1 and all("/" in line for line in lines):
+    if len(lines) > 1 and any(all(sign in line for line in lines) for sign in "/,"):
         raise SettingError(
-            "constraint: both / and a line break start a new row, so these lines would be one tall "
-            "pattern. Put a comma at the end of each pattern, or use only / between its rows."
+            "constraint: a line break starts a new row, so it would join two of these patterns. "
+            "Put a comma at the end of each pattern, or use only / between its rows."
         )
     return "/".join(lines)
 
 
-def _table_rows(lines: list[str]) -> list[str]:
-    """Return the rows of a matrix that was copied from a spreadsheet, or [] for any other text.
+def _bracketed_matrix(text: str) -> str:
+    """Rewrite a matrix such as [[1, 0], [0, 1]] or [1 0; 0 1], or return "" for any other text."""
+    found = _BRACKETED.fullmatch(text.strip())
+    lines = _END_OF_ROW.split(found[1]) if found else []
+    rows = [re.findall(r"[^\s,\[\]]+", line) for line in lines]
+    return _matrix([[re.sub(r"^([01])\.0*$", r"\1", cell) for cell in row] for row in rows if row])
+
+
+def _spreadsheet_matrix(text: str) -> str:
+    """Rewrite a matrix that was copied from a spreadsheet, or return "" for any other text.
 
     Such a matrix has a tab, comma or semicolon between cells. An empty cell may hold anything.
     """
-    for separator in "\t,;":
-        rows = [[cell.strip() or "." for cell in line.split(separator)] for line in lines]
-        is_table = len({len(row) for row in rows}) == 1 and len(rows) > 1 and len(rows[0]) > 1
-        if is_table and all(len(cell) == 1 for row in rows for cell in row):
-            return ["".join(row) for row in rows]
-    return []
+    lines = [line for line in text.split("\n") if line.strip(" ")]
+    # On a single line, commas are between patterns.
+    for separator in "\t,;" if len(lines) > 1 else "\t":
+        rows = [[cell.strip() for cell in line.split(separator)] for line in lines]
+        matrix = _matrix([[cell or "." for cell in row] for row in rows])
+        filled = [number for number, row in enumerate(rows) if any(row)]
+        if not (matrix and filled and len(rows[0]) > 1):
+            continue
+        if filled[-1] - filled[0] >= len(filled):
+            raise SettingError(
+                "constraint: an empty spreadsheet row could be part of a pattern, or lie between "
+                "two. For one pattern, put a dot in it. For two, replace it with a blank line."
+            )
+        return matrix
+    return ""
+
+
+def _matrix(rows: list[list[str]]) -> str:
+    """Join rows of cells with "/". Return "" unless they are equally long, with one sign a cell."""
+    is_matrix = len(set(map(len, rows))) == 1 and all(len(cell) == 1 for r in rows for cell in r)
+    return "/".join(map("".join, rows)) if is_matrix else ""
 
 
 def _read_pattern(text: str) -> Pattern:

@@ -120,8 +120,9 @@ class Canvas:
             for colour in np.unique(colours).tolist()
         }
         side = 0.9 if cell >= _MIN_CELL_WITH_GAP else 1
-        centre = x + side * cell / 2, y + cell / 2
-        self._parts.append(_SHAPES.lattice(*centre, cell, side, *ones.shape, ones_by_colour))
+        self._parts.append(
+            _SHAPES.lattice(x, y + cell / 2, cell, side, *ones.shape, ones_by_colour)
+        )
 
     def crosses(
         self, x: float, y: float, marked: NDArray, cell: float, colour: str = "#fff"

@@ -27,6 +27,8 @@ GLOSSARY = {
     "resampling": "Replacing the particles by the same number of copies, drawn in proportion to "
     "their weights. Heavy particles tend to get several copies and light ones none, which is why "
     "lines of descent branch and end.",
+    "propagating": "Extending each particle by one random step. On a lattice, this is drawing "
+    "its next column.",
     "message": "A running count, passed from row to row, of the ways to fill a new column. It "
     "gives a particle's weight without listing every column that could come next.",
     "run": "One pass of the sampler over the lattice, from the first column to the last, which "

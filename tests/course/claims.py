@@ -152,11 +152,6 @@ def dropped(outcome: Outcome) -> list[float]:
     return [outcome.drawn(scheme, "dropped")[0] for scheme in order]
 
 
-def charted_founders(outcome: Outcome, method: str, scheme: str) -> float:
-    """Return the charted number of founders left by a method and a scheme."""
-    return outcome.drawn(f"{method}, {scheme}", "founders")[0]
-
-
 def equal_time_error(outcome: Outcome, width: float) -> float:
     """Return a strip width's error relative to W = 1, from its charted cost and gain."""
     cost, gain = (outcome.drawn(name, "factor")[int(width) - 1] for name in ("CPU time", "worth"))
@@ -398,6 +393,12 @@ PROPOSALS = (
         ),
     ),
     Claim(
+        "The played run is said to end early only if it does",
+        lambda s: (
+            ("ended there" in s.result.slides[1].text) == (s.drawn("bootstrap", "ratio")[0] == 0)
+        ),
+    ),
+    Claim(
         "Bootstrap's ESS is the share of particles left alive",
         lambda s: (
             s.drawn("bootstrap", "column")[1] == 2
@@ -424,6 +425,12 @@ FINALE = (
             and expected_misses == intervals / 20
             and plausible_count(misses, intervals, 0.05)
             and plausible_count(misses_with_more, intervals, 0.05)
+        ),
+    ),
+    Claim(
+        "The usual counts are the central 95% of a binomial distribution",
+        lambda s, intervals, usual_low, usual_high: (
+            (usual_low, usual_high) == binom.interval(0.95, intervals, 0.05)
         ),
     ),
     Claim(
@@ -511,7 +518,6 @@ TWISTING = (
         "Twisting alone loses most founders",
         lambda s, twisted_founders, particles: (
             twisted_founders == s.played(3)[0].founders[-1] < particles / 4
-            and twisted_founders == charted_founders(s, "twisted", "multinomial")
         ),
     ),
     Claim(
@@ -523,9 +529,7 @@ TWISTING = (
     Claim(
         "Systematic resampling alone keeps under half as many",
         lambda s, systematic_founders, combined_founders: (
-            systematic_founders
-            == charted_founders(s, "fully adapted", "systematic")
-            < combined_founders / 2
+            0 < systematic_founders < combined_founders / 2
         ),
     ),
 )
@@ -664,7 +668,7 @@ TRACKING = (
     Claim(
         "The likelihood estimate is unbiased",
         lambda s, mean_ratio, stderr: (
-            abs(mean_ratio - s.drawn("runs", "ratio").mean()) < 0.0051
+            abs(mean_ratio - s.drawn("mean", "mean_ratio")[-1]) < 0.0051
             and abs(mean_ratio - 1) < 4.5 * stderr
         ),
     ),

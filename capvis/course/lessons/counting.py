@@ -108,7 +108,8 @@ def experiment(size: tuple[int, int], seed: int, work: Work) -> LessonResult:
         pictures=(_draw_product(populations, counts[_SMALL]),),
         template="Resampling makes the weights equal, so note their mean each time before it "
         "does. That mean estimates how many times more lattices there are with one more column. "
-        "The product of the means is Ẑ. That is all of SMC: weigh, resample, grow, and repeat.",
+        "The product of the means is Ẑ. That is all of SMC: weigh, resample, grow, and repeat. "
+        "The usual word for growing is **propagating**.",
     )
     slides = (
         rarity,
@@ -149,9 +150,9 @@ def _draw_six(lattices: NDArray, title: str, caption: str) -> Drawing:
 
 def _draw_growth(lattice: NDArray) -> Drawing:
     """Draw a lattice after each of its columns, marking where the next column must hold a 0."""
-    canvas, cell = Canvas(), 40
+    canvas, cell = Canvas(), 36
     for step in range(_SMALL):
-        x, y = 4 + step % 2 * 300, 2 + step // 2 * 178
+        x, y = 4 + step % 2 * 300, 2 + step // 2 * 192
         canvas.lattice(x, y, lattice[:, : step + 1], cell)
         if step + 1 < _SMALL:
             blocked, beside = lattice[:, step : step + 1], x + (step + 1) * cell

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import bdtr, stdtrit
 
 from capvis.arrays import Reals
 from capvis.charts.drawing import TEXT_COLOUR, Canvas, Drawing, Plot, Point, particle_colour
@@ -54,11 +54,11 @@ def opening_picture(seed: int, work: Work) -> Drawing:
     lattices = np.reshape(list(product((0, 1), repeat=4)), (-1, 2, 2))
     clashes = constraint_for("hard-square").clashes(lattices)
     valid = ~clashes.any(axis=(1, 2))
-    canvas, cell, count = Canvas(), 25, int(valid.sum())
+    canvas, cell, count = Canvas(), 23, int(valid.sum())
     canvas.text(0, 12, f"{count} are valid, and each can stand for a letter", bold=True)
     for index, lattice in enumerate(lattices[valid]):
         canvas.lattice(62 * index, 32, lattice, cell)
-        canvas.text(62 * index + 24, 100, chr(ord("a") + index), "middle", 24)
+        canvas.text(62 * index + 22, 100, chr(ord("a") + index), "middle", 24)
     canvas.text(0, 146, f"{len(lattices) - count} cannot be used", bold=True)
     for index, (lattice, marked) in enumerate(zip(lattices[~valid], clashes[~valid], strict=True)):
         canvas.lattice(62 * index, 166, lattice, cell, TRUTH)
@@ -67,7 +67,7 @@ def opening_picture(seed: int, work: Work) -> Drawing:
     canvas.text(0, 266, f"log₂ {count} = {bits:.2f} bits, in 4 cells", size=24)
     canvas.text(0, 308, f"capacity = {bits / 4:.2f} bits per cell", size=30, bold=True)
     return canvas.drawing(
-        "The capacity of a 2×2 lattice", "With no constraint, it would be 1 bit per cell."
+        "The capacity of a 2×2 lattice", "If all were allowed, it would be 1 bit per cell."
     )
 
 
@@ -134,6 +134,9 @@ def _narrowing_slide(few: Sequence[Estimate], many: Sequence[Estimate]) -> Slide
     """Return the slide that compares the intervals from two numbers of particles."""
     wide, narrow = _intervals(few), _intervals(many)
     y_range = _range_around_truth(np.vstack([wide, narrow]))
+    # The central 95% of the binomial distribution of the number of misses.
+    cumulative = bdtr(np.arange(len(wide)), len(wide), 1 - _CONFIDENCE)
+    usual_low, usual_high = np.searchsorted(cumulative, (0.025, 0.975))
     return Slide(
         claim="More particles narrow an interval, but it misses as often",
         pictures=tuple(
@@ -141,15 +144,18 @@ def _narrowing_slide(few: Sequence[Estimate], many: Sequence[Estimate]) -> Slide
             for each, ends in ((few[0], wide), (many[0], narrow))
         ),
         template="Each student makes {runs} runs. Of {intervals} intervals, {misses} missed "
-        "with the smaller N, and {misses_with_more} with the larger. The counts vary by chance, "
-        "around {expected_misses:.0f}. More particles bring the estimates closer to the truth, "
-        "and the intervals shrink to match: here, {width_ratio:.1f} times.",
+        "with the smaller N, and {misses_with_more} with the larger. One in twenty would be "
+        "{expected_misses:.0f}, and chance usually gives {usual_low} to {usual_high}. More "
+        "particles bring the estimates closer to the truth, and the intervals shrink to match: "
+        "here, {width_ratio:.1f} times.",
         figures={
             "runs": _RUNS,
             "intervals": len(wide),
             "misses": int(_misses(wide).sum()),
             "misses_with_more": int(_misses(narrow).sum()),
             "expected_misses": (1 - _CONFIDENCE) * len(wide),
+            "usual_low": usual_low,
+            "usual_high": usual_high,
             "width_ratio": np.ptp(wide, axis=1).mean() / np.ptp(narrow, axis=1).mean(),
         },
     )

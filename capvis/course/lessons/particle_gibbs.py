@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from capvis.charts.chart import COLUMN, Axis, Series, truth
-from capvis.charts.drawing import TEXT_COLOUR, Canvas, Drawing
+from capvis.charts.drawing import Canvas, Drawing
 from capvis.charts.slide_charts import line_chart
 from capvis.charts.style import BLUE, DASHES, DEAD_LINE, ORANGE, TRUTH
 from capvis.course import small_runs
@@ -18,7 +18,6 @@ from capvis.settings import Lattice, Settings
 from capvis.truth.reference import compute_reference
 
 _SIZE = (10, 40)
-# The style sheet has the timing of an animation with this many frames.
 _ITERATIONS = 12
 _CHAINS = 12
 # The number of iterations that the chains get to recover from a bad start.
@@ -191,12 +190,14 @@ def _draw_ancestry(kept: Bits, particles: int, seed: int) -> Drawing:
     """Draw the lines of descent in one conditional SMC run that is held to `kept`."""
     canvas, populations = Canvas(), small_runs.grow(*_SIZE, particles, seed, kept)
     xs, ys = np.linspace(8, 552, len(populations)), np.linspace(8, 284, particles)
-    surviving = np.arange(particles)
+    surviving, lines = np.arange(particles), []
     for k in range(len(populations) - 1, 0, -1):
         for child, parent in enumerate(populations[k].parents):
-            colour, width = (BLUE, 3.5) if child in surviving else (DEAD_LINE, 1)
-            canvas.line((xs[k - 1], ys[parent]), (xs[k], ys[child]), colour=colour, width=width)
+            lines.append((xs[k - 1], ys[parent], xs[k], ys[child], child in surviving))
         surviving = populations[k].parents[surviving]
+    for survives, colour, width in (False, DEAD_LINE, 1), (True, BLUE, 3.5):
+        ends = np.array([line for line in lines if line[4] == survives]).reshape(-1, 5).round()
+        canvas.segments(ends[:, :2], ends[:, 2:4], colour, width)
     canvas.line((xs[0], ys[0]), (xs[-1], ys[0]), colour=ORANGE, width=7)
     for column in 1, 10, 20, 30, 40:
         canvas.text(min(xs[column - 1], 548), 302, column, "middle")
@@ -210,16 +211,14 @@ def _draw_ancestry(kept: Bits, particles: int, seed: int) -> Drawing:
 def _animate_chain(title: str, lattices: Bits) -> Drawing:
     """Draw a chain as an animation, above a record of which columns changed in each iteration."""
     canvas, cell, changes = Canvas(), 13.9, _changed_columns(lattices)
-    canvas.text(2, 164, "which columns changed, by iteration")
+    canvas.text(2, 157, "which columns changed, by iteration")
+    canvas.lattice(2, 172, changes, cell)
     for index, changed in enumerate(changes):
-        y = 182 + 13 * index
-        for column in range(len(changed)):
-            colour, opacity = (BLUE, 1) if changed[column] else (TEXT_COLOUR, 0.13)
-            canvas.box(2 + cell * column, y, cell - 1.4, 10, colour, opacity)
+        y = 172 + cell * index
         with canvas.frame(index):
             canvas.lattice(2, 2, lattices[index + 1], cell, np.where(changed, BLUE, TRUTH))
-            canvas.text(556, 164, index + 1, "end", bold=True)
-            canvas.line((1, y - 1), (558, y - 1), (558, y + 11), (1, y + 11), (1, y - 1))
+            canvas.text(556, 157, index + 1, "end", bold=True)
+            canvas.line((1, y), (558, y), (558, y + cell), (1, y + cell), (1, y))
     return canvas.drawing(title, "Blue columns are new, and grey ones unchanged.")
 
 

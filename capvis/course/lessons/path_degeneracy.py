@@ -55,7 +55,7 @@ def experiment(particles: int, seed: int, work: Work) -> LessonResult:
     delaying = Slide(
         claim="More particles only delay the merging",
         recordings=both,
-        template="With {more_particles} particles, {founders_lost} of the founders still have no "
+        template="Even with {more_particles} particles, {founders_lost} of the founders have no "
         "descendants at the end. Resampled like this for long enough, any N comes down to one "
         "founder. Lesson {later_lesson} shows how to slow the loss without more particles.",
         figures={
@@ -76,9 +76,10 @@ def experiment(particles: int, seed: int, work: Work) -> LessonResult:
                 "How many versions of each column are left.",
             ),
         ),
-        template="These lattices hold {particles} draws of the last column, but only {founders} "
-        "of the first, so they say little about early columns. Ẑ is still unbiased, as it is even "
-        "with one particle, because each particle gets the right number of copies on average.",
+        template="The final particles hold {particles} draws of the last column, but only "
+        "{founders} of the first, so they say little about early columns. Ẑ is still unbiased, as "
+        "it is even with one particle, because each particle gets the right number of copies on "
+        "average.",
         figures={
             "particles": particles,
             "founders": distinct[0],

@@ -87,15 +87,15 @@ def experiment(size: tuple[int, int], seed: int, work: Work) -> LessonResult:
         }
         | ({"share_died": died} if many_died else {}),
     )
+    played = record_first_run(bootstrap_settings, work, "Bootstrap")
+    played_died = played.founders[-1] == 0
     replay = Slide(
         claim="Bootstrap spends its particles on columns that do not fit",
-        recordings=(
-            record_first_run(adapted_settings, work, "Fully adapted"),
-            record_first_run(bootstrap_settings, work, "Bootstrap"),
-        ),
+        recordings=(record_first_run(adapted_settings, work, "Fully adapted"), played),
         template="Only {survivors:rounded}% of bootstrap's particles survive their second column, "
-        "on average, and the next generation must all descend from those. A fully "
-        "adapted column always fits.",
+        "on average, and the next generation must all descend from those. "
+        + ("In this run none survived at one column, so it ended there. " if played_died else "")
+        + "A fully adapted column always fits.",
         figures={
             "survivors": bootstrap.ess[1],
         },

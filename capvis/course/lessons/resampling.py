@@ -179,7 +179,7 @@ def _draw_weight_shares(shares: Reals) -> Drawing:
     )
 
 
-def _stacked_bands_png(ends: Reals, width: int = 800, height: int = 600) -> str:
+def _stacked_bands_png(ends: Reals, width: int = 740, height: int = 414) -> str:
     """Return the data URL of a PNG of stacked bands, given their upper edges at each column.
 
     Hundreds of bands would make too large an SVG.

@@ -56,7 +56,7 @@ def experiment(width: int, seed: int, work: Work) -> LessonResult:
             line_chart(
                 "One particle's worth, and its cost",
                 _WIDTH,
-                Axis("factor", "Times that at W = 1", "log"),
+                Axis("factor", "Relative to W = 1", "log"),
                 {
                     Series("worth", BLUE): (_WIDTHS, gains),
                     Series("CPU time", ORANGE, dash=DASHES[1]): (_WIDTHS, costs),
@@ -65,7 +65,7 @@ def experiment(width: int, seed: int, work: Work) -> LessonResult:
             ),
             bar_chart(
                 "Typical error in the same CPU time",
-                Axis("error", "Times that at W = 1", "from zero"),
+                Axis("error", "Relative to W = 1", "from zero"),
                 {
                     Series(f"W = {each}", BLUE if each == width else TRUTH): error
                     for each, error in zip(_WIDTHS, errors, strict=True)
@@ -74,9 +74,10 @@ def experiment(width: int, seed: int, work: Work) -> LessonResult:
                 "Shorter is better. The times depend on the computer.",
             ),
         ),
-        template="One particle at W = {width} is worth {gain:rounded} at W = 1, and costs "
-        "{cost:rounded} times as much. A width pays only if its worth is above its cost. In the "
-        "same time, W = {widest} has {widest_error:.1f} times the error of W = 1.",
+        template="One particle at W = {width} is worth {gain:rounded} particles at W = 1: they "
+        "give the same error. It costs {cost:rounded} times as much as one of them. A width pays "
+        "only if its worth is above its cost. In the same time, W = {widest} has "
+        "{widest_error:.1f} times the error of W = 1.",
         figures={
             "width": width,
             "gain": gains[width - 1],
@@ -93,10 +94,12 @@ def _row_patterns_slide(width: int) -> Slide:
     rows = {each: small_runs.compatible_columns(np.zeros(each, np.uint8)) for each in _WIDTHS}
     canvas, per_line = Canvas(), 5 if len(rows[width]) > 13 else 3
     cell = min(40, 560 / per_line / (width + 1))
-    spacing = min(64, 340 / -(-len(rows[width]) // per_line))
+    lines = -(-len(rows[width]) // per_line)
+    spacing = min(80, 340 / lines)
+    top = (340 - spacing * (lines - 1) - cell) / 2
     for index, row in enumerate(rows[width]):
         line, place = divmod(index, per_line)
-        canvas.lattice(560 / per_line * place, 6 + spacing * line, row[None], cell)
+        canvas.lattice(560 / per_line * place, top + spacing * line, row[None], cell)
     return Slide(
         claim="The counting in each step grows exponentially with W",
         pictures=(

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from capvis.arrays import Reals
 from capvis.charts.chart import ESS, PARTICLES, Axis, Series, truth
 from capvis.charts.drawing import TEXT_COLOUR, Canvas, Drawing, Plot
-from capvis.charts.slide_charts import bar_chart, line_chart, strip_plot
+from capvis.charts.slide_charts import bar_chart, histogram, line_chart
 from capvis.charts.style import BLUE, DASHES, DEAD_LINE, ORANGE, TRUTH
 from capvis.course.lesson import Lesson, LessonResult, Slide
 from capvis.engine.tracking import (
@@ -215,11 +215,13 @@ def _likelihood_slide(runs: list[FilterRun], measurements: Reals) -> Slide:
     return Slide(
         claim="The mean weights multiply up to the likelihood",
         pictures=(
-            strip_plot(
+            histogram(
                 f"The estimates of {len(runs)} runs",
-                Axis("ratio", "Estimate / exact likelihood", "from zero"),
+                Axis("ratio", "Estimate / exact likelihood"),
+                np.linspace(0, np.ceil(ratios.max()), 21),
                 {Series("runs", BLUE): ratios},
-                "A dot is one run, on the same measurements.",
+                {truth("exact"): 1.0},
+                "Every run filters the same measurements.",
             ),
             line_chart(
                 "Their average",

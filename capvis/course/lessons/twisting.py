@@ -111,7 +111,7 @@ def experiment(size: tuple[int, int], seed: int, work: Work) -> LessonResult:
     twisted = replace(adapted, method="twisted")
     before, after = repeated_runs(adapted, work), repeated_runs(twisted, work)
     gain = Slide(
-        claim="On a large lattice, a fitted guess comes close to that",
+        claim="On a large lattice, a good guess at the room removes most of the error",
         pictures=(
             strip_plot(
                 f"The errors of {_RUNS} runs each",
@@ -138,51 +138,26 @@ def experiment(size: tuple[int, int], seed: int, work: Work) -> LessonResult:
             "twisted_ess": after.ess[1:].mean(),
         },
     )
-    runs = {
-        (series, scheme): record_first_run(
-            replace(settings, resampling=scheme), work, f"{series.name.capitalize()}, {scheme}"
-        )
+    multinomial, systematic = (
+        record_first_run(replace(twisted, resampling=scheme), work, f"Twisted, {scheme}")
         for scheme in ("multinomial", "systematic")
-        for series, settings in ((_ADAPTED, adapted), (_TWISTED, twisted))
-    }
-    founders = {key: int(recording.founders[-1]) for key, recording in runs.items()}
+    )
+    untwisted = record_first_run(replace(adapted, resampling="systematic"), work)
     schemes = Slide(
-        claim="Equal weights alone do not save the founders",
-        recordings=(runs[_TWISTED, "multinomial"], runs[_TWISTED, "systematic"]),
-        template="Both runs are twisted. Multinomial resampling drops particles even if their "
-        "weights are equal, "
-        "and leaves {twisted_founders} of {particles} founders. Systematic resampling "
-        "gives equal particles one copy each, and leaves {combined_founders}.",
-        figures={
-            "twisted_founders": founders[_TWISTED, "multinomial"],
-            "particles": _PARTICLES,
-            "combined_founders": founders[_TWISTED, "systematic"],
-        },
-    )
-    together = Slide(
         claim="Keeping the founders takes both twisting and systematic resampling",
-        pictures=(
-            bar_chart(
-                f"Founders left, of {_PARTICLES}",
-                Axis("founders", "Founders", "from zero"),
-                {
-                    Series(f"{series.name}, {scheme}", series.colour): count
-                    for (series, scheme), count in founders.items()
-                },
-                "{}",
-                "One run of each.",
-            ),
-        ),
-        template="Twisting alone leaves {twisted_founders:plural founder}, and systematic "
-        "resampling alone {systematic_founders}. Together they leave {combined_founders}: "
-        "the twist makes the weights nearly equal, and the scheme then drops almost none.",
+        recordings=(multinomial, systematic),
+        template="Multinomial resampling drops particles even if their weights are equal, and "
+        "leaves {twisted_founders} of {particles} founders. Systematic resampling gives equal "
+        "particles one copy each, and leaves {combined_founders}. Without the twist the weights "
+        "differ, and it leaves only {systematic_founders}.",
         figures={
-            "twisted_founders": founders[_TWISTED, "multinomial"],
-            "systematic_founders": founders[_ADAPTED, "systematic"],
-            "combined_founders": founders[_TWISTED, "systematic"],
+            "twisted_founders": multinomial.founders[-1],
+            "particles": _PARTICLES,
+            "combined_founders": systematic.founders[-1],
+            "systematic_founders": untwisted.founders[-1],
         },
     )
-    return LessonResult(slides=(_depth_slide(seed), gain, schemes, together), settings=twisted)
+    return LessonResult(slides=(_depth_slide(seed), gain, schemes), settings=twisted)
 
 
 LESSON = Lesson(

@@ -1,7 +1,9 @@
 """Builds the site: a page for each lesson, value and seed, and the pages around them."""
 
+import gzip
 import hashlib
 import json
+from base64 import b64encode
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -54,7 +56,8 @@ def build_site(seeds: int, work: Work) -> dict[str, bytes]:
     def store_recording(text: str) -> str:
         # Pages that play the same run share its file. It is a script, as players.js explains.
         name = f"recording-{hashlib.sha256(text.encode()).hexdigest()[:12]}.js"
-        files[name] = f"document.currentScript.recording = {json.dumps(text)};\n"
+        packed = b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
+        files[name] = f'document.currentScript.recording = "{packed}";\n'
         return name
 
     host = Host(address, range(_FIRST_SEED, _FIRST_SEED + seeds), store_recording)

@@ -16,6 +16,8 @@ from capvis.charts.chart import Chart
 _LAYOUT = {"width": 560, "height": 360, "autosize": {"type": "fit", "contains": "padding"}}
 _UNUSED_ATTRIBUTE = re.compile(r"aria-.*|role|class|pointer-events|font-family|version")
 _LONG_DECIMAL = re.compile(r"\d+\.\d{3,}(?![\de])")
+# Vega draws a dot as a path of two arcs, which is three times as long as a `circle` element.
+_DOT = re.compile(r"M([\d.]+),0A\1,\1,0,1,1,-\1,0A\1,\1,0,1,1,\1,0")
 _INHERITED = ("fill", "stroke", "stroke-width", "stroke-dasharray", "font-size", "text-anchor")
 
 
@@ -55,6 +57,10 @@ def _simplify(element: Element) -> None:
         if not _UNUSED_ATTRIBUTE.fullmatch(name)
         and (name, value) not in (("opacity", "1"), ("transform", "translate(0,0)"))
     }
+    if dot := _DOT.fullmatch(element.get("d", "")):
+        x, y = element.attrib.pop("transform", "(0,0)").partition("(")[2].rstrip(")").split(",")
+        del element.attrib["d"]
+        element.tag, element.attrib = "circle", {"cx": x, "cy": y, "r": dot[1], **element.attrib}
     children: list[Element] = []
     for child in element:
         if not _is_invisible(child):

@@ -1,5 +1,6 @@
 """Converts the course's Markdown to HTML. Mathematics between dollar signs becomes MathML."""
 
+import re
 from itertools import pairwise
 
 from latex2mathml.converter import convert
@@ -8,6 +9,7 @@ from markdown_it.token import Token
 from markupsafe import Markup
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
+_SHORT_FORMULA = re.compile(r"\d [×±] \d|\b[NWẐλ] [=≈] \d|\blog₂? [ZẐ]|\d Z\b")
 _PARSER = (
     MarkdownIt("commonmark", {"html": False})
     .enable("table")
@@ -17,10 +19,14 @@ _PARSER = (
 
 def markdown(text: str) -> Markup:
     """Return Markdown as HTML. Any HTML in the text is escaped."""
-    # A number such as 2 × 10⁸ must not break across lines.
-    tokens = _PARSER.parse(text.replace(" × 10", "\xa0×\xa010"))
+    tokens = _PARSER.parse(keep_together(text))
     _label_table_cells(tokens)
     return Markup(_PARSER.renderer.render(tokens, _PARSER.options, {}))
+
+
+def keep_together(text: str) -> str:
+    """Return the text with no-break spaces inside short formulas, such as 2 × 10⁸ and λ = 8."""
+    return _SHORT_FORMULA.sub(lambda match: match[0].replace(" ", "\xa0"), text)
 
 
 def _label_table_cells(tokens: list[Token]) -> None:

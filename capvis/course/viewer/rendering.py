@@ -15,7 +15,7 @@ from capvis.course.lesson import Lesson, Picture, Slide
 from capvis.course.lessons import COURSE
 from capvis.course.viewer import outline
 from capvis.course.viewer.chart_svg import chart_svg
-from capvis.course.viewer.markdown import markdown
+from capvis.course.viewer.markdown import keep_together, markdown
 from capvis.course.viewer.outline import Target
 from capvis.engine.textbook import smc
 from capvis.player.recording import Recording
@@ -64,6 +64,7 @@ def render_lesson(part: str, value: Any, seed: int, host: Host, work: Work) -> R
         opening=_opening_picture(lesson, value, seed, work),
         slides=result.slides,
         markdown=markdown,
+        keep_together=keep_together,
         picture=_picture,
         player=partial(render_player, host=host),
     )

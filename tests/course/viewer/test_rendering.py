@@ -45,7 +45,7 @@ def test_a_chart_keeps_tiny_values_and_takes_the_text_colour():
     chart = line_chart("A <title>", Axis("x", "Across"), Axis("y", "Up", "log"), points, "")
     svg = ElementTree.fromstring(chart_svg(chart))
     dots = svg.find(".//g[@fill='#123456']")
-    low, middle, high = (float(re.findall(r"[\d.]+", dot.get("transform"))[1]) for dot in dots)
+    low, middle, high = (float(dot.get("cy")) for dot in dots)
     assert low - middle == pytest.approx(middle - high, abs=0.1) and low - high > 200
     assert svg.get("aria-label").startswith("A <title>. X-axis titled 'Across'")
     assert {each.get("fill") for each in svg.iter()} <= {None, "none", "currentColor", "#123456"}

@@ -45,6 +45,7 @@ export function playRun(run, view, options = {}) {
 /**
  * Returns a recording's JSON, which is either in this element or in the file that it names.
  * Such a file is a script, because a page that was opened from a folder may not use `fetch`.
+ * It supplies the JSON compressed with gzip, in base 64.
  * @param {HTMLScriptElement} source
  * @returns {Promise<string>}
  */
@@ -55,7 +56,9 @@ async function readRecording(source) {
     const loaded = new Promise((onload, onerror) => Object.assign(file, { onload, onerror }));
     document.head.append(file);
     await loaded;
-    source.text = file.recording;
+    const bytes = Uint8Array.from(atob(file.recording), (character) => character.charCodeAt(0));
+    const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+    source.text = await new Response(stream).text();
   }
   return source.text;
 }

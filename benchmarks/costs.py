@@ -24,7 +24,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from capvis.constraints import NAMED
-from capvis.course.lessons import LESSONS
+from capvis.course.lessons import COURSE
 from capvis.methods import METHODS, SMC_METHODS
 from capvis.parsing import SettingError
 from capvis.running.runs import compile_kernels
@@ -133,7 +133,7 @@ class Draws:
         return tasks.RateCurveTask(self._noisy(), (-10.0, -5.0, 0.0, 5.0, 10.0))
 
     def lesson(self) -> Task:
-        lesson = self._pick(*LESSONS)
+        lesson = self._pick(*COURSE.values())
         return tasks.LessonTask(lesson.experiment, (self._pick(*lesson.values), 1))
 
     def near_the_memory_limit(self) -> Task:

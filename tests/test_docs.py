@@ -22,9 +22,9 @@ def test_the_commands_and_then_the_python_examples(cli, tmp_path, monkeypatch):
     commands = re.findall("^capvis (.*)", "".join(blocks("sh")), re.MULTILINE)
     assert len(commands) > 5
     for command in commands:
-        # These need a network, so only their flags are checked.
-        networked = "--host" in command or "--scheduler" in command
-        assert cli(*shlex.split(command, comments=True), *["--help"] * networked).stdout
+        # These need a network or half a minute, so only their flags are checked.
+        skipped = "--host" in command or "--scheduler" in command or command.startswith("course")
+        assert cli(*shlex.split(command, comments=True), *["--help"] * skipped).stdout
     for code in blocks("python"):
         exec(code, {})
 

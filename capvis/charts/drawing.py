@@ -131,11 +131,11 @@ class Canvas:
         self._parts.append(_SHAPES.crosses(x, y, cell, np.argwhere(marked).tolist(), colour))
 
     @contextmanager
-    def frame(self, number: int) -> Iterator[None]:
-        """Group what is drawn in the `with` block as one frame of a CSS animation."""
+    def frame(self) -> Iterator[None]:
+        """Group what is drawn in the `with` block as one frame of a loop that the viewer plays."""
         start = len(self._parts)
         yield
-        self._parts[start:] = [_SHAPES.frame(self._parts[start:], number)]
+        self._parts[start:] = [_SHAPES.frame(self._parts[start:])]
 
     def svg(self, label: str, css_width: str | None = None) -> Markup:
         """Return the picture as an SVG element, with `label` as its text for screen readers.

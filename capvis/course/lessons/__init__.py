@@ -15,18 +15,6 @@ from capvis.course.lessons import (
     twisting,
 )
 
-LESSONS = (
-    counting.LESSON,
-    more_particles.LESSON,
-    averaging.LESSON,
-    resampling.LESSON,
-    path_degeneracy.LESSON,
-    proposals.LESSON,
-    strips.LESSON,
-    twisting.LESSON,
-    phase_transition.LESSON,
-    particle_gibbs.LESSON,
-)
 # Each lesson by its value of `lesson` in a link, in the order in which they are taught.
 COURSE = {
     "1": counting.LESSON,

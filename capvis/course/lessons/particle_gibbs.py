@@ -215,7 +215,7 @@ def _animate_chain(title: str, lattices: Bits) -> Drawing:
     canvas.lattice(2, 172, changes, cell)
     for index, changed in enumerate(changes):
         y = 172 + cell * index
-        with canvas.frame(index):
+        with canvas.frame():
             canvas.lattice(2, 2, lattices[index + 1], cell, np.where(changed, BLUE, TRUTH))
             canvas.text(556, 157, index + 1, "end", bold=True)
             canvas.line((1, y), (558, y), (558, y + cell), (1, y + cell), (1, y))

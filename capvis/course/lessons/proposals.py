@@ -94,7 +94,7 @@ def experiment(size: tuple[int, int], seed: int, work: Work) -> LessonResult:
         recordings=(record_first_run(adapted_settings, work, "Fully adapted"), played),
         template="Only {survivors:rounded}% of bootstrap's particles survive their second column, "
         "on average, and the next generation must all descend from those. "
-        + ("In this run none survived at one column, so it ended there. " if played_died else "")
+        + ("This run reached a column that none survived, and ended there. " if played_died else "")
         + "A fully adapted column always fits.",
         figures={
             "survivors": bootstrap.ess[1],

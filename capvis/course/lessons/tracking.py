@@ -202,9 +202,9 @@ def _kalman_slide(run: FilterRun, measurements: Reals) -> Slide:
             ),
         ),
         template="Here the steps and the noise are Gaussian and simply add, so the **Kalman "
-        "filter** gives the exact answer by a formula. The mean of {particles} particles is "
-        "typically {gap:.2f} m from it, and more particles do shrink this gap. Most models have no "
-        "such formula, but the particles still work.",
+        "filter** gives the exact answer by a formula. In this run the mean of {particles} "
+        "particles is typically {gap:.2f} m from it, and more particles do shrink this gap. Most "
+        "models have no such formula, but the particles still work.",
         figures={"particles": run.positions.shape[1], "gap": _rms(means - exact_means)},
     )
 
@@ -324,12 +324,14 @@ def _summary_slide() -> Slide:
     return Slide(
         claim="Counting and tracking are the same algorithm",
         pictures=(
-            canvas.drawing("Two problems, one method", "Notation gives the formulas.", description),
+            canvas.drawing(
+                "Two problems, one method", "The formulas are under Notation.", description
+            ),
         ),
-        template="A hidden state that moves at random and is seen through noise is a "
-        "**state-space model**. Robots, epidemics and markets are all described this way, and all "
-        "that you learned on the lattice carries over. Choose a good proposal, watch the ESS, "
-        "distrust the early part of a path, and compare independent runs.",
+        template="A **state-space model** has a hidden state that moves at random and is seen "
+        "through noise. Robots, epidemics and markets are described this way, and what you "
+        "learned on the lattice carries over. Choose a good proposal, watch the ESS, distrust the "
+        "early part of a path, and compare independent runs.",
     )
 
 

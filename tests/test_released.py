@@ -131,6 +131,7 @@ LINKS = [
     ("explore", "M=4&ess_threshold=0.5&constraint=kings&fugacity=2"),
     ("step", "M=4&N=3&W=2&seed=3&resampling=systematic&particle=2&step=5"),
     ("explore", "M=4&N=9&present=1"),
+    *(("explore", f"M=4&N=9&view={view}") for view in ("ancestry", "lattices", "diagnostics")),
     ("step", "M=4&N=3&present=1&method=bootstrap&ess_threshold=0.5&constraint=kings"),
     ("lessons", "lesson=1&seed=3&M=4"),
     ("lessons", "lesson=2&N=25"),

@@ -1,4 +1,4 @@
-"""Charts of how an estimate converges, as N grows and column by column."""
+"""Charts of how an estimate converges, as N grows, and of how even its weights are."""
 
 from typing import Any
 
@@ -9,11 +9,9 @@ from capvis.charts.chart import COLUMN, ESS, PARTICLES, Axis, Chart, Series, tru
 from capvis.charts.curves import ChartDesign, curves, with_intervals
 from capvis.charts.style import METHOD_COLOURS
 from capvis.settings import Lattice, Settings
-from capvis.studies.estimate import Estimate, log2_mean, run_error
+from capvis.studies.estimate import Estimate, run_error
 from capvis.studies.exploration import Exploration
 from capvis.text import formatting
-
-_FAINT_RUNS = 10
 
 
 def value_axis(lattice: Lattice) -> Axis:
@@ -28,13 +26,12 @@ def estimates_part(name: str, x: list[Any], estimates: tuple[Estimate, ...]) -> 
     return with_intervals(name, x, [each.capacity for each in estimates], estimates)
 
 
-def _method_series(result: Exploration, name: str, kind: Any = "points") -> Series:
-    return Series(name, METHOD_COLOURS[result.settings.method], kind)
+def _method_series(result: Exploration, name: str) -> Series:
+    """Return a series in the colour of the result's method."""
+    return Series(name, METHOD_COLOURS[result.settings.method])
 
 
-def estimate_against_particles(
-    result: Exploration, true_capacity: float | None, height: int = 200
-) -> Chart:
+def estimate_against_particles(result: Exploration, true_capacity: float | None) -> Chart:
     """Chart the estimate and its interval against N, beside the true value if it is known."""
     counts = [each.settings.particles for each in result.estimates]
     series, parts = (
@@ -52,10 +49,10 @@ def estimate_against_particles(
         y,
         tuple(series),
         "band",
-        height,
+        height=None,
         legend_inside=True,
     )
-    caption = "The band is the 95% interval. With enough particles it closes on the truth."
+    caption = "The band is the 95% interval."
     return curves("estimate", design, parts, caption)
 
 
@@ -75,6 +72,7 @@ def error_against_particles(result: Exploration, true_capacity: float | None) ->
         PARTICLES,
         y,
         (_method_series(result, "measured"), truth("1/√N slope")),
+        height=None,
     )
     caption = "On these log axes, 100 times the particles should give a tenth of the error."
     if true_capacity is None:
@@ -86,56 +84,11 @@ def error_against_particles(result: Exploration, true_capacity: float | None) ->
     return curves("error", design, parts, caption)
 
 
-def error_by_column(result: Exploration, true_log2_z: NDArray | None) -> Chart:
-    """Chart each run's error after each column. `true_log2_z` has an item for each column."""
-    settings, log2_z = result.settings, result.log2_z
-    assert log2_z is not None, "it is drawn once the runs are in"
-    ends = np.array(settings.strip_ends)
-    mean = log2_mean(log2_z)
-    middle = mean if true_log2_z is None else true_log2_z[ends - 1]
-    # Where nothing is valid, a count of 0 has no ratio to the truth.
-    middle = np.where(np.isfinite(middle), middle, np.nan)
-    series = [
-        _method_series(result, "single runs", "faint"),
-        _method_series(result, "mean of the runs"),
-    ]
-    parts: list[dict[str, Any]] = [
-        {"series": "single runs", "x": ends, "y": _percent_off(run, middle), "run": number}
-        for number, run in enumerate(log2_z[:_FAINT_RUNS])
-    ]
-    parts.append({"series": "mean of the runs", "x": ends, "y": _percent_off(mean, middle)})
-    y = Axis("error_percent", "Error in the count so far (%)")
-    caption = "A run estimates every narrower lattice on its way, and its errors add up."
-    if true_log2_z is None:
-        caption += " With no true value, this is each run's distance from their mean."
-    else:
-        series.append(truth())
-        parts.append({"series": "true value", "x": ends[[0, -1]], "y": 0.0})
-    design = ChartDesign("The error, column by column", COLUMN, y, tuple(series))
-    return curves("error-by-column", design, parts, caption)
-
-
-def _percent_off(log2_z: NDArray, log2_truth: NDArray) -> NDArray:
-    return 100 * (np.exp2(np.minimum(log2_z - log2_truth, 500)) - 1)
-
-
 def effective_sample_size(settings: Settings, ess: NDArray) -> Chart:
     """Chart the ESS by column. `ess[k]` is that of the weights that include step k's strip."""
     series = Series("first run", METHOD_COLOURS[settings.method])
-    design = ChartDesign("Effective sample size", COLUMN, ESS, (series,))
+    design = ChartDesign("Effective sample size (ESS)", COLUMN, ESS, (series,), height=None)
     share = 100 * ess / settings.particles
     parts = [{"series": series.name, "x": settings.strip_ends[: len(ess)], "y": share}]
     caption = "At 100% all weights are equal. Lower, a few particles carry most of the weight."
     return curves("ess", design, parts, caption)
-
-
-def distinct_ancestors(settings: Settings, distinct: NDArray) -> Chart:
-    """Chart how many particles of each step have a descendant among the final ones."""
-    series = Series("first run", METHOD_COLOURS[settings.method])
-    y = Axis("ancestors", "Distinct ancestors", "log")
-    design = ChartDesign("Ancestors of the final particles", COLUMN, y, (series,))
-    parts = [{"series": series.name, "x": settings.strip_ends[: len(distinct)], "y": distinct}]
-    caption = "Read it from right to left: going back, lines can only merge."
-    if not distinct.any():
-        caption = "Every particle died, so none is left to have ancestors."
-    return curves("ancestors", design, parts, caption)

@@ -29,7 +29,8 @@ class ChartDesign(NamedTuple):
     series: tuple[Series, ...]
     # How to draw the interval from `low` to `high`, if there is one.
     intervals: Literal["band", "bars"] | None = None
-    height: int = 300
+    # In pixels. With None, the chart fills the room that the page gives it.
+    height: int | None = 300
     # A short chart saves space with its legend in a corner of the plot.
     legend_inside: bool = False
     # On a slide the marks are larger, and the page supplies the title, the legend and the height.
@@ -90,7 +91,7 @@ def _spec(design: ChartDesign) -> dict[str, Any]:
     if design.intervals:
         base_of_points = of_kind("points", "dots")
         if design.intervals == "band":
-            intervals = base_of_points.mark_area(opacity=0.18)
+            intervals = base_of_points.mark_area(opacity=0.22)
         else:
             intervals = base_of_points.mark_rule()
         low = encode(alt.Y, design.y._replace(field="low"))
@@ -102,5 +103,7 @@ def _spec(design: ChartDesign) -> dict[str, Any]:
         ]
         points = of_kind("points", "dots").mark_circle(size=sizes.dot_area, opacity=1)
         layers.append(points.encode(y=y, tooltip=["series:N", *tooltips]))
-    properties = {} if design.on_slide else {"title": design.title, "height": design.height}
+    # Streamlit would otherwise pad the bottom, which a chart that fills its room cannot spare.
+    size = {"height": design.height} if design.height else {"padding": {"bottom": 2}}
+    properties = {} if design.on_slide else {"title": design.title, **size}
     return themed_spec(alt.layer(*layers), sizes, **properties)

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from capvis.diagnostics.variance import Outcome
 from capvis.engine.model import Model
@@ -19,7 +18,7 @@ from capvis.running.work import Work
 from capvis.settings import Settings
 from capvis.studies.estimate import Estimate, outcome_of, summarise
 
-_MOST_ESTIMATES = 6
+_MOST_ESTIMATES = 5
 # Runs that take less than this in total finish before threads could be started for them.
 _BRIEF_SECONDS = 0.01
 
@@ -31,8 +30,6 @@ class Exploration:
     settings: Settings
     # In order of increasing N. The last may hold only some of its runs.
     estimates: tuple[Estimate, ...] = ()
-    # Of shape (runs, steps), for the last estimate.
-    log2_z: NDArray[np.float64] | None = None
     # What `explore`'s `record` returned for run 0.
     recording: Any = None
 
@@ -41,12 +38,23 @@ class Exploration:
         """The estimate with the largest N so far, if there is one."""
         return self.estimates[-1] if self.estimates else None
 
+    @property
+    def finished(self) -> bool:
+        """Whether all the runs at the settings' own N are in."""
+        return self.answer is not None and self.answer.settings == self.settings
+
 
 def at_each_particle_count(settings: Settings) -> list[Settings]:
-    """Return the settings at increasing values of N, half a decade apart, ending with their own."""
-    smaller = (settings.particles / 10 ** (k / 2) for k in range(1, _MOST_ESTIMATES))
-    counts = sorted({int(float(f"{count:.1e}")) for count in smaller})
-    return [*(replace(settings, particles=count) for count in counts if count > 1), settings]
+    """Return the settings at values of N that are evenly spaced on a log axis, up to their own.
+
+    A wider range would not be legible: the interval at the smallest N sets the chart's scale, and
+    the others would be slivers. Below N = 10 it is especially wide, so only a small N starts there.
+    """
+    largest = settings.particles
+    smallest = max(largest / 100, min(10, largest / 4), min(2, largest))
+    spaced = np.geomspace(smallest, largest, _MOST_ESTIMATES)[:-1]
+    counts = sorted({round(float(f"{count:.1e}")) for count in spaced} - {largest})
+    return [*(replace(settings, particles=count) for count in counts), settings]
 
 
 def explore(
@@ -63,15 +71,11 @@ def explore(
             yield state
         earlier, start = state.estimates, time.perf_counter()
         outcomes: list[Outcome] = []
-        log2_z = np.empty((current.runs, current.steps))
         for batch in _run_in_batches(model, current, work):
-            for timed in batch:
-                outcomes.append(outcome_of(timed, current))
-                log2_z[timed.number] = timed.run.log2_z
+            outcomes += [outcome_of(timed, current) for timed in batch]
             so_far = replace(current, runs=len(outcomes))
             estimate = summarise(so_far, outcomes, time.perf_counter() - start, set_up)
-            finished = sorted(outcome.number for outcome in outcomes)
-            state = replace(state, estimates=(*earlier, estimate), log2_z=log2_z[finished])
+            state = replace(state, estimates=(*earlier, estimate))
             yield state
 
 

@@ -32,9 +32,10 @@ def pictures(page):
 
 
 def test_each_slider_changes_the_numbers_the_pictures_and_the_link(visit):
-    page = visit("/", (1440, 900), reduced_motion="no-preference")
-    for part in ".figures", ".vega-embed", "figure.player", "[class*=explore-width-slider]":
+    page = visit("/", (1366, 650), reduced_motion="no-preference")
+    for part in ".figures", "svg.marks", ".notice", "figure.player", "[class*=width-slider]":
         expect(page.locator(part).first).to_be_in_viewport(ratio=1)
+    assert page.locator(".role-frame .background").first.bounding_box()["height"] > 200
     expect(page.get_by_role("button", name="Pause")).to_be_visible()
     expect(page.locator(".figures, svg.marks")).to_have_count(2)
     page.evaluate(COUNT_FLICKERS)
@@ -84,6 +85,20 @@ def test_results_are_exported(visit):
     with page.expect_download() as started:
         page.get_by_role("button", name="Download as PNG").first.press("Enter")
     assert started.value.path().read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_heatmaps_are_one_click_away_and_their_script_waits_for_it(visit):
+    page = visit("/?M=8&N=10", (1366, 650))
+    scripts = "performance.getEntriesByType('resource').filter(each => each.name.endsWith('.js'))"
+    sizes = f"{scripts}.map(each => [each.name, each.encodedBodySize, each.decodedBodySize])"
+    names, sent, unpacked = zip(*page.evaluate(sizes), strict=True)
+    assert not re.search("Plotly|Highlighter", " ".join(names)) and sum(sent) < sum(unpacked) / 3
+    page.get_by_text("Sampled lattices").click()
+    expect(page.locator(".heatmaplayer image")).to_have_count(5)
+    for part in "svg.marks", ".stPlotlyChart":
+        expect(page.locator(part).last).to_be_in_viewport(ratio=1)
+    preset(page, "All lines merge")
+    expect(page).to_have_url(re.compile("M=60&.*view=lattices"))
 
 
 def test_text_from_a_link_stays_text(visit):

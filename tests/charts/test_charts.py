@@ -12,7 +12,6 @@ from capvis.player.recording import record_with
 from capvis.running.work import Work
 from capvis.settings import Settings
 from capvis.studies.exploration import explore
-from capvis.truth.reference import log2_z_by_column
 
 
 def explored(size, **given):
@@ -34,27 +33,19 @@ def validated(figure):
 
 def test_the_curves_hold_the_runs_and_the_truth():
     result = explored((5, 7), width=3, particles=300)
-    chart = convergence.error_by_column(result, log2_z_by_column(result.settings.lattice))
+    truth = capvis.reference((5, 7)).capacity
+    chart = convergence.estimate_against_particles(result, truth)
     alt.LayerChart.from_dict(chart.spec | {"data": {"values": []}})
-    first = chart.data.query("run == 0")
-    counts = [capvis.reference((5, columns)).count for columns in (3, 6, 7)]
-    run = capvis.trace((5, 7), 300, 3, seed=1)
-    assert first.column.tolist() == [3, 6, 7]
-    np.testing.assert_allclose(first.error_percent, 100 * (2**run.log2_z / counts - 1), atol=1e-9)
-    band = convergence.estimate_against_particles(
-        result, capvis.reference((5, 7)).capacity
-    ).data.query("series == 'estimate'")
+    assert chart.data.query("series == 'true value'").capacity.tolist() == [truth, truth]
+    band = chart.data.query("series == 'estimate'")
     assert (band.low.iloc[-1], band.high.iloc[-1]) == result.answer.interval
-    slope = convergence.error_against_particles(
-        result, capvis.reference((5, 7)).capacity
-    ).data.query("series != 'measured'")
+    slope = convergence.error_against_particles(result, truth).data.query("series != 'measured'")
     assert np.ptp(slope.error * slope.particles**0.5) < 1e-12
 
 
 def test_a_spec_does_not_change_with_its_data():
     first, second = (explored((6, 6), particles=n) for n in (50, 700))
-    truth = log2_z_by_column(first.settings.lattice)
-    first, second = (convergence.error_by_column(each, truth) for each in (first, second))
+    first, second = (convergence.estimate_against_particles(each, 0.6) for each in (first, second))
     assert first.spec is second.spec
 
 

@@ -99,8 +99,8 @@ class ExploreTask(Task):
         settings = self.settings
         check_limits(settings)
         runs = (runs_cost(each, workers, memory) for each in at_each_particle_count(settings))
-        # Every run's log2 Z by step is in its batch, in the whole table and in two snapshots.
-        curves = 40 * settings.runs * settings.steps
+        # Every run's log2 Z by step is held until its batch has been summarised.
+        curves = 16 * settings.runs * settings.steps
         return _job(with_set_up(settings, *runs, recording_cost(settings)).holding(curves))
 
     def run(self, work: Work) -> Iterator[Exploration]:

@@ -7,24 +7,24 @@ import streamlit as st
 
 from capvis.charts.convergence import estimate_against_particles
 from capvis.constraints import constraint_for
+from capvis.course.glossary import GLOSSARY
 from capvis.output.records import arguments, command
 from capvis.settings import Settings
 from capvis.studies.exploration import Exploration
 from capvis.ui.jobs.progress import Secondary, alongside, follow
-from capvis.ui.jobs.tasks import (
-    ExploreTask,
-    TruthTask,
-)
+from capvis.ui.jobs.tasks import ExploreTask, TruthTask
 from capvis.ui.links import Link, write_link
 from capvis.ui.widgets import controls, layout
-from capvis.ui.widgets.answer import answer_html
-from capvis.ui.widgets.detail_tabs import show_detail_tabs
+from capvis.ui.widgets.answer import answer_figures, answer_notes
 from capvis.ui.widgets.export import show_export
 from capvis.ui.widgets.form import Form
+from capvis.ui.widgets.markup import notices, parts
 from capvis.ui.widgets.player import show_player
 from capvis.ui.widgets.presenting import PRESENT
+from capvis.ui.widgets.run_views import show_diagnostics, show_sampled_lattices
 from capvis.ui.widgets.slots import Place, Slot
 
+_VIEWS = {"ancestry": "Ancestry", "lattices": "Sampled lattices", "diagnostics": "Diagnostics"}
 CONTROLS = controls.with_remaining_settings(
     controls.SIZE,
     controls.PARTICLES,
@@ -36,6 +36,7 @@ CONTROLS = controls.with_remaining_settings(
     controls.ESS_THRESHOLD,
     controls.CONSTRAINT,
     controls.FUGACITY,
+    controls.choice_control("view", "View", _VIEWS, "buttons").replace(shared=False),
 )
 # Lines visibly merge here, and nothing warns.
 OPENING: dict[str, Any] = {"size": (30, 30), "particles": 200}
@@ -43,12 +44,21 @@ PRESETS: dict[str, dict[str, Any]] = {
     "The start": OPENING,
     "A few, to follow by eye": {"size": (8, 8), "particles": 10},
     "All lines merge": {"size": (60, 60), "particles": 30},
+    "Looking ahead": {
+        "size": (60, 60),
+        "particles": 30,
+        "method": "twisted",
+        "resampling": "systematic",
+    },
     "Too few particles": {"size": (120, 120), "particles": 20},
     "Drawing blind": {"size": (12, 12), "particles": 200, "method": "bootstrap"},
-    "Looking ahead": OPENING | {"method": "twisted", "resampling": "systematic"},
     "The paper's 10×10": {"size": (10, 10), "particles": 20_000},
     "The paper's 60×60": {"size": (60, 60), "particles": 200_000, "width": 3},
 }
+_TERMS = ("particle", "weight", "resampling", "effective sample size (ESS)", "founder", "run")
+_GLOSSARY = parts.definitions(
+    [(term[0].upper() + term[1:], GLOSSARY[term]) for term in _TERMS], "terms"
+)
 
 
 def show() -> None:
@@ -71,7 +81,7 @@ def show() -> None:
             list(PRESETS),
             key="preset",
             width="stretch",
-            on_click=lambda: form.reset(**PRESETS[st.session_state["preset"]]),
+            on_click=lambda: form.reset(**PRESETS[st.session_state["preset"]], view=form["view"]),
         )
         form.draw("method", "runs")
         form.draw_seed()
@@ -80,11 +90,11 @@ def show() -> None:
     with main, layout.showing_errors(form):
         settings = Settings(**form.pick(*(field.name for field in fields(Settings))))
         with alongside("truth", TruthTask(settings.lattice)) as truth:
-            result = _first_screen(settings, truth, chart_height=310 if form["present"] else 200)
-            finished = result and result.answer and result.answer.settings == settings
-            if result and finished and not form["present"]:
+            result = _first_screen(form, settings, truth)
+            if result and result.finished and not form["present"]:
                 with st.container(key="more"):
-                    show_detail_tabs(result, truth.result)
+                    st.header("Glossary", anchor=False)
+                    st.html(_GLOSSARY)
                     show_export(result.answer, "estimate", "estimate", with_lattices=True)
 
 
@@ -94,33 +104,45 @@ def link_for(settings: Settings) -> Link:
     return write_link(CONTROLS, values)
 
 
-def _first_screen(settings: Settings, truth: Secondary, chart_height: int) -> Exploration | None:
-    """Draw the player, the answer and the convergence chart as results arrive; return the last."""
-    status, screen = st.empty(), st.container(key="run")
-    headline = Place(st.container(key="answer"))
-    convergence = Slot(st.container(key="convergence"))
+def _first_screen(form: Form, settings: Settings, truth: Secondary) -> Exploration | None:
+    """Draw the chosen view, the answer and the convergence chart; return the last result."""
+    view = form["view"]
+    with st.container(key="views", horizontal=True, vertical_alignment="center"):
+        form.draw("view")
+        status = st.empty()
+    screen = st.container(key="run")
+    headline, notes = Place(key="answer"), Place(key="verdict")
+    convergence = Slot(key="convergence")
     # The player starts by itself once, for the settings that the visitor arrived with.
-    if st.session_state.setdefault("arrived-with", settings) != settings:
+    if st.session_state.setdefault("arrived-with", (settings, view)) != (settings, view):
         st.session_state["arrived-with"] = None
     autoplay, mounted = st.session_state["arrived-with"] is not None, False
+    capacity = None
 
     def draw(result: Exploration) -> None:
-        nonlocal mounted
+        nonlocal mounted, capacity
         pending = truth.pending
         reference = truth.result.reference if truth.result else None
-        if result.recording and not mounted:
+        capacity = reference.capacity if reference else None
+        if view == "ancestry" and result.recording and not mounted:
             mounted = True
             with screen:
                 show_player("player", result.recording, truth=truth, autoplay=autoplay)
         if estimate := result.answer:
-            count, note = estimate.settings.particles, ""
-            if count != settings.particles:
-                note = f"So far this is for N = {count:,}, on the way up."
-            headline.html(answer_html(estimate, reference, pending, note))
-        capacity = reference.capacity if reference else None
-        convergence.chart(estimate_against_particles(result, capacity, chart_height))
+            headline.html(answer_figures(estimate, reference, pending))
+            if (count := estimate.settings.particles) == settings.particles:
+                notes.html(answer_notes(estimate, reference, pending))
+            else:
+                notes.html(notices([f"So far this is for N = {count:,}, on the way up."], "plain"))
+        convergence.chart(estimate_against_particles(result, capacity))
 
     repeat = command("estimate", arguments(settings))
     result = follow("explore", ExploreTask(settings), status, draw, command=repeat)
     convergence.offer_data()
+    if result and result.recording:
+        with screen:
+            if view == "diagnostics":
+                show_diagnostics(result, capacity)
+            elif view == "lattices" and result.finished:
+                show_sampled_lattices(settings, status)
     return result

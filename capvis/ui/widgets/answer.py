@@ -15,10 +15,15 @@ _EXACT_PRECISION = 1e-9
 _WHOLE_BITS = 36
 
 
-def answer_html(
-    estimate: Estimate, reference: Reference | None, pending: bool = False, note: str = ""
+def answer_html(estimate: Estimate, reference: Reference | None) -> Markup:
+    """Return the figures, and the notes under them."""
+    return answer_figures(estimate, reference) + answer_notes(estimate, reference)
+
+
+def answer_figures(
+    estimate: Estimate, reference: Reference | None, pending: bool = False
 ) -> Markup:
-    """Return a row of figures and a verdict, which a `note` replaces.
+    """Return the estimate and the true value as a row of figures.
 
     `reference` is None if it is still `pending`, or if it is past the app's limits.
     """
@@ -29,35 +34,35 @@ def answer_html(
     spread = "exact" if estimate.exact else "no interval"
     if estimate.interval and not estimate.exact:
         spread = "95%: " + formatting.interval(estimate.interval, precision)
-    error, accuracy = "none", _accuracy(reference)
-    if pending:
-        true, error, accuracy = "…", "…", "being computed"
-    elif capacity is not None and truth is not None:
-        error = formatting.rounded(0 if estimate.exact else capacity - truth)
-    row = figures(
+    return figures(
         (f"{formatting.quantity_name(settings.fugacity)}, estimated", estimated, spread),
-        ("True value", true, accuracy),
-        ("Error", error, "bits per cell"),
+        ("True value", *(("…", "being computed") if pending else (true, _accuracy(reference)))),
     )
-    if note:
-        return row + _run_summary(estimate) + notices([note], "plain")
+
+
+def answer_notes(estimate: Estimate, reference: Reference | None, pending: bool = False) -> Markup:
+    """Return the verdict on an estimate, and a summary of its runs."""
     text, tone = verdict(estimate, reference, pending)
-    return row + _run_summary(estimate) + notices([text], tone)
+    return notices([text], tone) + _run_summary(estimate, reference.capacity if reference else None)
 
 
 def _accuracy(reference: Reference | None) -> str:
     """Return a few words on how well the true value is known."""
     if reference is None or reference.capacity is None:
         return "Z is 0" if reference and reference.count == 0 else "out of reach"
-    return f"error about {formatting.rounded(reference.error)}" if reference.error else "exact"
+    return f"± about {formatting.rounded(reference.error)}" if reference.error else "exact"
 
 
-def _run_summary(estimate: Estimate) -> Markup:
-    """Return a sentence that gives the runs, their time, and Z to as many digits as are known."""
+def _run_summary(estimate: Estimate, truth: float | None) -> Markup:
+    """Return the error, the runs, their time, and Z to as many digits as are known."""
     settings, time = estimate.settings, formatting.duration(estimate.seconds)
     runs = f"From {formatting.plural(settings.runs, 'run')}, in {time}"
     if estimate.capacity is None:
         return parts.run_summary(runs)
+    if truth is not None and not estimate.exact:
+        side = "high" if estimate.capacity > truth else "low"
+        miss = formatting.rounded(abs(estimate.capacity - truth))
+        runs = f"The estimate is {miss} too {side}. {runs}"
     log2_z = estimate.capacity * settings.cells
     # The standard error of log2 Z is about Z's relative error.
     precise = estimate.stderr is not None and estimate.stderr * settings.cells < 0.1

@@ -12,7 +12,7 @@ from capvis.parsing import SettingError
 from capvis.ui.jobs.progress import JobTooLarge
 from capvis.ui.state import note_interaction
 from capvis.ui.widgets.form import Form
-from capvis.ui.widgets.markup import notices, parts, show_copyable
+from capvis.ui.widgets.markup import notices, show_copyable
 from capvis.ui.widgets.presenting import show_present_switch
 
 
@@ -33,7 +33,8 @@ def panes(
             show_present_switch(form)
     # The same containers in either view, so that the player is not mounted afresh.
     both = page.container(key="panes")
-    both.html(parts.paragraph(introduction, "introduction"))
+    # Not HTML, whose script arrives late: the text would then push everything down.
+    both.container(key="introduction").text(introduction)
     beside = both.container(key="beside")
     controls = (popover or beside).container(key="controls", gap="xsmall")
     return controls, both.container(key="results", gap="xsmall" if form else "small")

@@ -18,8 +18,8 @@ _PLOTLY_CONFIG = {
 class Place:
     """A placeholder that shows the last redraw's content until it is filled, unlike `st.empty`."""
 
-    def __init__(self, parent: Any = st) -> None:
-        self._target = parent.container()
+    def __init__(self, parent: Any = st, key: str | None = None) -> None:
+        self._target = parent.container(key=key)
 
     def draw(self, element: str, *arguments: Any, **options: Any) -> None:
         """Fill the place by calling the Streamlit function named `element`."""
@@ -36,8 +36,8 @@ class Place:
 class Slot:
     """A place for one picture and its caption."""
 
-    def __init__(self, parent: Any = st) -> None:
-        box = parent.container(gap="xsmall")
+    def __init__(self, parent: Any = st, key: str | None = None) -> None:
+        box = parent.container(key=key, gap="xsmall")
         self._picture = Place(box)
         self._footer = box.container(horizontal=True, wrap=False, gap="xsmall")
         self._caption = Place(self._footer)
@@ -46,7 +46,10 @@ class Slot:
     def chart(self, chart: Chart) -> None:
         """Show a statistical chart and its caption."""
         self._chart = chart
-        self._picture.draw("vega_lite_chart", chart.data, chart.spec, alt=chart.spec["title"])
+        # A chart with no height of its own takes the one that the style sheet gives it.
+        height = "content" if "height" in chart.spec else "stretch"
+        options = {"height": height, "alt": chart.spec["title"]}
+        self._picture.draw("vega_lite_chart", chart.data, chart.spec, **options)
         self._caption.draw("caption", chart.caption)
 
     def offer_data(self) -> None:
@@ -63,10 +66,10 @@ class Slot:
                 icon=":material/download:",
             )
 
-    def figure(self, name: str, figure: go.Figure, caption: str, height: int, **more: Any) -> None:
-        """Show a Plotly figure and its caption."""
+    def figure(self, name: str, figure: go.Figure, caption: str, height: int | str) -> None:
+        """Show a Plotly figure and its caption. `height` is in pixels, or "stretch"."""
         options = {"height": height, "key": name, "config": _PLOTLY_CONFIG, "alt": caption}
-        self._picture.draw("plotly_chart", figure, **options, **more)
+        self._picture.draw("plotly_chart", figure, **options)
         self._caption.draw("caption", caption)
 
 

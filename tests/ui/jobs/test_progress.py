@@ -58,7 +58,7 @@ def test_more_cores_never_make_a_job_impossible():
 
 def test_the_estimate_appears_without_waiting_for_the_true_value(monkeypatch):
     drawn, estimated = [], threading.Event()
-    compute, answer = TruthTask.run, explore.answer_html
+    compute, answer = TruthTask.run, explore.answer_figures
 
     def after_the_estimate(task, work):
         assert estimated.wait(PATIENCE)
@@ -70,7 +70,7 @@ def test_the_estimate_appears_without_waiting_for_the_true_value(monkeypatch):
         return drawn[-1]
 
     monkeypatch.setattr(TruthTask, "run", after_the_estimate)
-    monkeypatch.setattr(explore, "answer_html", recording_answer)
+    monkeypatch.setattr(explore, "answer_figures", recording_answer)
     app = visit("explore", "M=3x7&N=50&fugacity=1.25")
     assert "being computed" in drawn[0]
     assert "being computed" not in html(app) and "true value" in html(app)

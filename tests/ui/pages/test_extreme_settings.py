@@ -97,14 +97,11 @@ def test_only_a_bare_address_opens_on_the_preset(link, size, particles):
     assert "notice warning" not in html(app)
 
 
-@pytest.mark.parametrize("tab", ["Error", "Weights and ancestors", "Sampled lattices"])
+@pytest.mark.parametrize("view", ["lattices", "diagnostics"])
 @pytest.mark.parametrize(
     "link", ["M=5x7&W=3", "M=1", "M=60&N=3&method=bootstrap", "M=4&constraint=forbid:0,11"]
 )
-def test_each_tab_draws_only_when_opened(tab, link):
-    app = visit("explore", link)
-    assert len(app.get("vega_lite_chart")) == 1 and not app.get("plotly_chart")
-    app.session_state["details"] = tab
-    checked(app.run())
+def test_each_view_draws_its_two_pictures_beside_the_convergence_chart(view, link):
+    app = visit("explore", f"{link}&view={view}")
     drawn = len(app.get("vega_lite_chart")) + len(app.get("plotly_chart"))
     assert drawn == 3 or any("died" in text.value for text in app.markdown)

@@ -243,32 +243,38 @@ def reference(
 def capacity(
     constraint: str = "hard-square",
     *,
+    method: str = "auto",
     particles: int = 1000,
     seed: int | None = None,
     fugacity: float = 1.0,
     workers: int | None = None,
 ) -> Capacity:
-    """Estimate the capacity of the infinite lattice, with an error bar.
+    """Find the capacity of the infinite lattice, with an error bar.
 
     Cells at an edge have fewer neighbours, so a finite lattice carries more bits per cell than an
-    infinite one. This samples rectangles of several sizes, and combines them so that the edges
-    cancel. The error covers both the sampling and what is left of the finite sizes.
+    infinite one. Tensor contraction computes the limit directly, often to 12 digits. SMC samples
+    rectangles of several sizes, and combines them so that the edges cancel. It gives fewer digits,
+    but also serves constraints whose tensors are too large.
 
     Parameters
     ----------
     constraint : str, default "hard-square"
         What a lattice may not hold: a name such as "kings", run lengths such as "rll-0-2", or
         patterns such as "forbid:101,1/0/1". See `estimate`.
+    method : {"auto", "contraction", "smc"}, default "auto"
+        "auto" uses contraction if that gives no warning. Otherwise it also runs SMC, and returns
+        the more reliable of the two results.
     particles : int, default 1000
-        N, the particles in each run of the twisted sampler.
+        N, the particles in each run of the twisted sampler. Contraction does not use it.
     seed, fugacity, workers
-        As for `estimate`.
+        As for `estimate`. Contraction is deterministic, so it does not use the seed.
 
     Returns
     -------
     Capacity
-        With `capacity`, its `error` and the 95% `interval`, in bits per cell. Its `warnings` say
-        if the sizes do not settle, as near a phase transition or at zero capacity.
+        With `capacity`, its `error` and `interval` in bits per cell, and the `method` that gave
+        them. Its `warnings` say if the value has not converged, as near a phase transition or at
+        zero capacity, or if the two methods disagree.
 
     Raises
     ------
@@ -278,9 +284,11 @@ def capacity(
     Examples
     --------
     >>> import capvis
-    >>> result = capvis.capacity("hard-square", particles=100, seed=1)
-    >>> round(result.capacity, 5), result.warnings
-    (0.58789, ())
+    >>> result = capvis.capacity("hard-square")
+    >>> round(result.capacity, 11), result.method, result.warnings
+    (0.58789116178, 'contraction', ())
+    >>> round(capvis.capacity("hard-square", method="smc", particles=100, seed=1).capacity, 5)
+    0.58789
     """
     return run_capacity(_settings(CapacitySettings, locals()), Work(workers))
 

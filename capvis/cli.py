@@ -20,7 +20,6 @@ from capvis.output.records import to_json
 from capvis.parsing import SettingError, Whole
 from capvis.server import launch
 from capvis.settings import (
-    SETTINGS,
     WORKERS,
     CapacitySettings,
     Lattice,
@@ -28,6 +27,7 @@ from capvis.settings import (
     RateSettings,
     Setting,
     Settings,
+    setting_of,
 )
 from capvis.text.terminal import ascii_only
 from capvis.ui.jobs.limits import DEFAULT_MAX_SECONDS
@@ -76,7 +76,7 @@ def _options(
         for field in reversed(fields(kind)):
             if (name := field.name) not in without:
                 default = defaults.get(name, field.default)
-                function = _option(name, SETTINGS[name], default, name in multiple)(function)
+                function = _option(name, setting_of(field), default, name in multiple)(function)
         return function
 
     return decorate
@@ -148,7 +148,7 @@ def estimate(as_json: bool, workers: str | None, **given: Any) -> None:
 @_workers_flag
 @_json_flag
 def capacity(as_json: bool, workers: str | None, **given: Any) -> None:
-    """Estimate the capacity of the infinite lattice."""
+    """Find the capacity of the infinite lattice."""
     settings = CapacitySettings(**given)
     from capvis.output.reports import capacity_report
     from capvis.studies.capacity import run_capacity

@@ -6,7 +6,7 @@ link, its key in JSON and its column in a sweep file all follow from that.
 
 import secrets
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import Field, dataclass, fields
 from typing import Annotated, Any
 
 from capvis.constraints import NAMED, constraint_for, parse_constraint
@@ -14,6 +14,7 @@ from capvis.methods import METHODS, Method
 from capvis.parsing import Choice, Real, SettingError, Size, Whole
 
 SCHEMES = ("multinomial", "stratified", "systematic", "residual")
+CAPACITY_METHODS = ("auto", "contraction", "smc")
 MAX_SIDE = 1024
 MAX_NOISY_SIDE = 256
 MAX_PARTICLES = 10_000_000
@@ -47,7 +48,13 @@ def parse_fields(settings: Any) -> None:
         if field.name == "seed" and value is None:
             value = new_seed()
         if value is not None or field.default is not None:
-            object.__setattr__(settings, field.name, SETTINGS[field.name].parse(value))
+            object.__setattr__(settings, field.name, setting_of(field).parse(value))
+
+
+def setting_of(field: Field) -> Setting:
+    """Return a field's own `Setting`, or else the shared one of the same name."""
+    own = getattr(field.type, "__metadata__", ())
+    return own[0] if own else SETTINGS[field.name]
 
 
 @dataclass(frozen=True)
@@ -260,12 +267,20 @@ class RateSettings:
 
 @dataclass(frozen=True)
 class CapacitySettings:
-    """An infinite lattice, and the N and seed for sampling the finite ones that lead to it."""
+    """An infinite lattice, the method that finds its capacity, and the N and seed for SMC."""
 
     constraint: str = "hard-square"
     fugacity: float = 1.0
     particles: int = 1000
     seed: int = 0
+    method: Annotated[
+        str,
+        Setting(
+            Choice("method", CAPACITY_METHODS),
+            "Method",
+            " | ".join(CAPACITY_METHODS) + ". auto uses contraction where it can be trusted.",
+        ),
+    ] = "auto"
 
     def __post_init__(self) -> None:
         parse_fields(self)

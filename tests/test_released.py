@@ -26,8 +26,8 @@ SIGNATURES = {
     "trace": f"size, particles=1000, width=1, *, seed=None, method='adapted', {SAMPLING}",
     "watch": f"size, particles=100, width=1, *, seed=None, method='adapted', {SAMPLING}",
     "plot": "result",
-    "capacity": "constraint='hard-square', *, particles=1000, seed=None, fugacity=1.0, "
-    "workers=None",
+    "capacity": "constraint='hard-square', *, method='auto', particles=1000, seed=None, "
+    "fugacity=1.0, workers=None",
     "reference": "size, *, constraint='hard-square', fugacity=1.0",
     "plan": "size, *, stderr=None, seconds=None, method=None, seed=None, "
     "constraint='hard-square', fugacity=1.0, workers=None",
@@ -48,8 +48,8 @@ RESULTS = {
     "reference": ({"size": 3}, "capacity log2_z error method count", LATTICE),
     "capacity": (
         {"constraint": "unconstrained", "particles": 1},
-        "capacity error interval by_size seconds",
-        "constraint particles seed fugacity",
+        "capacity error interval by_size seconds method",
+        "constraint particles seed fugacity method",
     ),
     "plan": (
         {"size": 1, "stderr": 0.01},
@@ -105,7 +105,7 @@ FLAGS = {
     "app": "--host --port --max-seconds --no-browser",
     "estimate": SAMPLER_FLAGS,
     "reference": f"{SIZE_FLAGS} --fugacity",
-    "capacity": "--constraint -N --particles --seed --fugacity --workers --json",
+    "capacity": "--constraint --method -N --particles --seed --fugacity --workers --json",
     "plan": f"{SIZE_FLAGS} --fugacity --stderr --seconds --method --seed --workers",
     "rate": f"{SIZE_FLAGS} --snr-db --snr_db --outputs -N --particles --seed --workers",
     "watch": "-M --size --constraint --fugacity -N --particles -W --width --seed --method "

@@ -1,5 +1,6 @@
-"""The capacity of the infinite lattice, from finite ones.
+"""The capacity of the infinite lattice, by contraction or by SMC on finite lattices.
 
+Contraction is in truth/infinite.py. SMC needs finite lattices, and removes their edges as follows.
 Away from a phase transition, log Z = C·rows·columns + b·rows + b'·columns + c, up to terms that
 vanish as the lattice grows. So for two sides m < n, the edges and corners cancel from
 
@@ -11,21 +12,34 @@ that the answer changes from scale to scale shows how much of the vanishing term
 
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from capvis.constraints import constraint_for
 from capvis.diagnostics import causes
+from capvis.diagnostics.causes import Cause
+from capvis.diagnostics.contraction import (
+    MethodsDisagree,
+    NoSteadyValue,
+    TooManyStates,
+    contraction_causes,
+)
 from capvis.diagnostics.diagnosis import Diagnosis, diagnoses_of
+from capvis.parsing import SettingError
 from capvis.running.limits import check_limits, work_in
 from capvis.running.work import Work
 from capvis.settings import CapacitySettings, Lattice, Settings
 from capvis.studies.estimate import Estimate, half_width, run_estimate
 from capvis.text import formatting
 from capvis.text.results import Result, with_warnings
+from capvis.truth import checkpoint
+from capvis.truth.infinite import Contraction, capacity_bounds, refine_contraction, too_large
 from capvis.truth.reference import impossible_size
+from capvis.truth.squares import square_capacities
 
 
 class Scale(NamedTuple):
@@ -42,28 +56,35 @@ SQUARES = tuple(sorted({side for scale in SCALES for side in (scale.short, scale
 # At a phase transition each change is a quarter of the previous one; at zero capacity, up to half.
 _CONVERGENCE_RATIO = 0.2
 ROUNDING = 1e-14
+# At zero capacity, contraction can linger at a small positive value for thousands of steps.
+_NEARLY_ZERO = 0.01
 
 
 @dataclass(frozen=True, repr=False)
 class Capacity(Result):
-    """The capacity of the infinite lattice, with an error that allows for the finite sizes used.
+    """The capacity of the infinite lattice, with its error.
 
     Attributes
     ----------
     settings : CapacitySettings
         What was run, with the seed that repeats it.
     capacity : float or None
-        In bits per cell. None if no large lattice is valid, or if the sampler found none.
+        In bits per cell. None if no large lattice is valid, or if the method found no value.
     error : float or None
-        How far off `capacity` may be: the sampling error and the finite-size error together.
+        An estimate of how far off `capacity` may be. For SMC it covers the sampling and the finite
+        sizes, and for contraction the truncation of the bonds.
     interval : (float, float) or None
-        The 95% interval, `error` to either side. Read `warnings` before relying on it.
+        `error` to either side: for SMC, a 95% interval. Read `warnings` before relying on it.
     by_size : tuple of (int, float)
-        M and the estimated capacity of the M×M lattice, for each square that was sampled.
+        M and the capacity of the M×M lattice, for M = 6, 12, 24, 48 and 96, without errors.
+        Contraction gives those that it can find to about four decimals. SMC gives the rest, as far
+        as its particles survive, unless the method asked for was "contraction".
     seconds : float
         Wall time.
     warnings : tuple of str
         Any reasons not to trust the result. Empty when all is well.
+    method : str
+        Where the value came from: "contraction" or "smc".
     """
 
     settings: CapacitySettings
@@ -73,6 +94,7 @@ class Capacity(Result):
     by_size: tuple[tuple[int, float], ...]
     seconds: float
     warnings: tuple[str, ...]
+    method: str = "smc"
     _final: bool = False
 
     def _rows(self) -> dict[str, str]:
@@ -82,6 +104,11 @@ class Capacity(Result):
         rows[quantity] = formatting.to_precision(self.capacity, self.error)
         if self.capacity is not None:
             rows[quantity] += " bits per cell"
+        if self.method == "contraction":
+            if self.error:
+                rows["Error"] = f"about {formatting.rounded(self.error)}"
+            method = "tensor contraction (CTMRG)"
+            return rows | {"Method": method, "Time": formatting.duration(self.seconds)}
         if self.error and self.interval:
             rows["Error"] = f"{formatting.rounded(self.error)}, from sampling and finite size"
             rows["95% interval"] = formatting.interval(self.interval, self.error)
@@ -100,7 +127,7 @@ class ScaleEstimate(NamedTuple):
 
 
 def is_final(result: Capacity) -> bool:
-    """Return whether this is the last result of `refine_capacity`, not an intermediate one."""
+    """Return whether this is the last result of `refine_capacity` or `contract_capacity`."""
     return result._final
 
 
@@ -110,13 +137,147 @@ def all_rectangles(settings: CapacitySettings) -> list[Settings]:
 
 
 def run_capacity(settings: CapacitySettings, work: Work) -> Capacity:
-    """Estimate the capacity of the infinite lattice, using all the scales."""
-    *_, last = refine_capacity(settings, work)
-    return last
+    """Find the capacity of the infinite lattice by the method that the settings name."""
+    start = time.perf_counter()
+    result = find_limit(settings, work)
+    if result.method == "contraction":
+        result = replace(result, by_size=_by_size(result, work))
+    return replace(result, seconds=time.perf_counter() - start)
+
+
+def find_limit(settings: CapacitySettings, work: Work) -> Capacity:
+    """Return the result of `run_capacity`, but with only those sizes that SMC sampled anyway."""
+    if settings.method == "smc":
+        *_, result = refine_capacity(settings, work)
+        return result
+    *_, result = contract_capacity(settings.constraint, settings.fugacity, work)
+    if settings.method == "auto" and result.warnings:
+        try:
+            *_, sampled = refine_capacity(settings, work)
+        except SettingError:
+            # SMC is past its limits. That is an error only if there is no other value to give.
+            if result.capacity is None:
+                raise
+        else:
+            result = more_reliable(result, sampled)
+    return replace(result, settings=settings)
+
+
+def more_reliable(contracted: Capacity, sampled: Capacity) -> Capacity:
+    """Choose between the final results of the two methods, and warn if they disagree."""
+    contracted = replace(contracted, by_size=sampled.by_size)
+    if contracted.error is None:
+        return sampled
+    if sampled.error is None or (sampled.warnings and not contracted.warnings):
+        return contracted
+    if conflict := disagreement(contracted, sampled):
+        # Each method reads low if it stays in the wrong phase.
+        higher = max(contracted, sampled, key=lambda each: each.capacity or 0.0)
+        return with_warnings(higher, (*diagnoses_of(higher), conflict))
+    return min(contracted, sampled, key=lambda each: (bool(each.warnings), each.error))
+
+
+def disagreement(contracted: Capacity, sampled: Capacity) -> Diagnosis | None:
+    """Return a warning if both methods have a value and the two conflict, or else None."""
+    if contracted.capacity is None or contracted.error is None:
+        return None
+    if sampled.capacity is None or sampled.error is None:
+        return None
+    # One 95% interval in twenty misses by chance. One that is twice as wide almost never does.
+    if abs(contracted.capacity - sampled.capacity) <= contracted.error + 2 * sampled.error:
+        return None
+    return Diagnosis(
+        MethodsDisagree(contracted.capacity, contracted.error, sampled.capacity, sampled.error)
+    )
+
+
+def contract_capacity(constraint: str, fugacity: float, work: Work) -> Iterator[Capacity]:
+    """Yield ever better results from contraction alone, without `by_size`.
+
+    Only the last, for which `is_final` is true, has warnings. If contraction cannot serve the
+    constraint, its `capacity` is None and a warning says why.
+    """
+    start = time.perf_counter()
+    settings = CapacitySettings(constraint, fugacity, method="contraction")
+    patterns = constraint_for(settings.constraint).patterns
+
+    def result_of(found: Contraction | None, *reasons: Cause, final: bool = True) -> Capacity:
+        """Return the result for a contraction, with a warning for each reason."""
+        result = summarise(settings, seconds=time.perf_counter() - start)
+        if found:
+            least, most = capacity_bounds(settings.fugacity)
+            error = min(found.error, most - least)
+            if settings.fugacity == 1 and found.value <= max(error, _NEARLY_ZERO):
+                error = max(error, found.value)
+                reasons += (causes.CapacityMayBeZero(),) * final
+            capacity, interval = _within_bounds(found.value, error, settings.fugacity)
+            result = replace(result, capacity=capacity, error=error, interval=interval)
+        result = replace(result, method="contraction", _final=final)
+        return with_warnings(result, map(Diagnosis, reasons))
+
+    if size := _call(work, impossible_size, Lattice((SQUARES[-1],) * 2, settings.constraint)):
+        yield result_of(None, causes.NoLargeLattice(size))
+        return
+    refinements, latest = refine_contraction(patterns, settings.fugacity), None
+    while found := _call(work, next, refinements, None):
+        if found != latest:
+            yield result_of(found, final=False)
+        latest = found
+    if latest:
+        yield result_of(latest, *contraction_causes(latest))
+    else:
+        yield result_of(None, TooManyStates() if too_large(patterns) else NoSteadyValue())
+
+
+def _by_size(contracted: Capacity, work: Work) -> tuple[tuple[int, float], ...]:
+    """Return the squares' capacities for a contraction. Under "auto", SMC fills in any gaps."""
+    settings, limit = contracted.settings, None if contracted.warnings else contracted.capacity
+    patterns, found = constraint_for(settings.constraint).patterns, dict(contracted.by_size)
+    found.update(_call(work, square_capacities, patterns, settings.fugacity, SQUARES, limit))
+    # After a warning, SMC has already sampled every size that it can.
+    if settings.method == "auto" and not contracted.warnings:
+        squares = {
+            each.rows: each for each in all_rectangles(settings) if each.rows == each.columns
+        }
+        missing = [replace(squares[side], runs=2) for side in SQUARES if side not in found]
+        work.total = sum(map(work_in, missing))
+        # The capacity is known, so a square that is past SMC's limits is no reason to fail.
+        with suppress(SettingError):
+            for each in missing:
+                if (capacity := run_estimate(each, work).capacity) is None:
+                    break
+                found[each.rows] = capacity
+    return tuple(sorted(found.items()))
+
+
+def _call(work: Work, function: Callable[..., Any], *arguments: Any) -> Any:
+    """Call a function of truth/ on the job's thread, so that cancelling the job stops it."""
+    outer = checkpoint.get()
+
+    def check() -> None:
+        """Raise if either the job or its caller has been cancelled."""
+        work.signals.check()
+        outer()
+
+    def cancellable() -> Any:
+        """Call the function. It runs in a copy of the context, so nothing needs to be reset."""
+        checkpoint.set(check)
+        return function(*arguments)
+
+    return work.call(cancellable)
+
+
+def _within_bounds(
+    value: float, error: float, fugacity: float
+) -> tuple[float, tuple[float, float]]:
+    """Return a value and its interval, both limited to what log2 Z per cell can be."""
+    least, most = capacity_bounds(fugacity)
+    value = min(max(value, least), most)
+    return value, (max(value - error, least), min(value + error, most))
 
 
 def refine_capacity(settings: CapacitySettings, work: Work) -> Iterator[Capacity]:
-    """Yield the result after each scale. From the second on, it has an error."""
+    """Yield SMC's result after each scale. From the second on, it has an error."""
     start = time.perf_counter()
     by_scale: list[ScaleEstimate] = []
     squares: dict[int, float] = {}
@@ -206,15 +367,13 @@ def summarise(
     seconds: float = 0.0,
     warnings: tuple[Diagnosis, ...] = (),
 ) -> Capacity:
-    """Build the result from the scales so far, adding any warnings about their convergence."""
-    # At least one lattice is valid, and at most all of them.
-    least, most = math.log2(min(1, settings.fugacity)), math.log2(1 + settings.fugacity)
+    """Build SMC's result from the scales so far, adding any warnings about their convergence."""
     capacity = error = interval = None
     if by_scale:
-        capacity = min(max(by_scale[-1].value, least), most)
+        capacity, _ = _within_bounds(by_scale[-1].value, 0.0, settings.fugacity)
     if capacity is not None and len(by_scale) > 1:
         error, converges = error_and_convergence(by_scale)
-        interval = max(capacity - error, least), min(capacity + error, most)
+        _, interval = _within_bounds(capacity, error, settings.fugacity)
         if len(by_scale) == len(SCALES) and not converges:
             sides = tuple(scale.long for scale in SCALES)
             values = tuple(each.value for each in by_scale)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from capvis.constraints import constraint_for
 from capvis.constraints.patterns import extent, in_order, transposed
 from capvis.settings import Lattice
-from capvis.truth import contraction, reference, transfer
+from capvis.truth import contraction, ctmrg, infinite, reference, squares, transfer
 from capvis.truth.reference import FEW_STATES, MANY_STATES, MAX_EXACT_ROWS, NARROW_ROWS, Patterns
 from capvis.truth.window import build_window
 
@@ -52,6 +52,23 @@ def true_values_cost(lattice: Lattice) -> tuple[float, int]:
     return _MEASURED_PER_NOMINAL * tally.seconds, _BASE_BYTES + int(tally.bytes)
 
 
+@lru_cache(maxsize=256)
+def contraction_cost(constraint: str) -> tuple[float, int]:
+    """Predict the CPU seconds and the peak bytes of contracting the infinite lattice.
+
+    The time is that of a contraction that converges at bond dimension 32 without blocking, which
+    most do. One that oscillates or converges slowly goes on, for `infinite.BUDGET_SECONDS` at most.
+    """
+    patterns = constraint_for(constraint).patterns
+    if (first := next(infinite.affordable_sites(patterns), None)) is None:
+        return 0.1, _BASE_BYTES
+    _, site = first
+    seconds = infinite.least_seconds(site)
+    seconds += infinite.TYPICAL_STEPS * ctmrg.step_seconds(site.bonds, infinite.BONDS[2])
+    seconds += min(squares.affordable_fits(patterns).values(), default=0.0)
+    return min(seconds, infinite.BUDGET_SECONDS), _BASE_BYTES + infinite.MAX_BYTES
+
+
 @dataclass
 class _Tally:
     """The running total of the predicted time, and the peak memory, of the steps so far."""
@@ -66,9 +83,7 @@ class _Tally:
         if self.exact(patterns, rows, columns, integers=False, last_resort=False):
             return
         if reference.can_extrapolate(patterns, rows, columns):
-            for side, stride, bond in reference.EXTRAPOLATION_BASES:
-                heights = rows if rows <= side else 2 * side - stride
-                self.seconds += contraction.effort(patterns, heights * side, bond)
+            self.seconds += reference.extrapolation_seconds(patterns, rows)
             if self.converges_early:
                 return
         bonds = reference.affordable_bonds(patterns, rows * columns)

@@ -39,7 +39,7 @@ _MAX_ERROR = 1e-4
 _MAX_EXTRAPOLATION_ERROR = 1e-7
 _LARGEST_BASE = 36
 # The side, the stride and the bond dimension of the two extrapolations that are compared.
-EXTRAPOLATION_BASES = ((33, 3, 10), (_LARGEST_BASE, 5, 12))
+_EXTRAPOLATION_BASES = ((33, 3, 10), (_LARGEST_BASE, 5, 12))
 
 
 @dataclass(frozen=True, repr=False)
@@ -196,6 +196,12 @@ def log2_z_by_column(lattice: Lattice) -> Reals | None:
     return None if counts is None else counts.log_z / math.log(2)
 
 
+def quick_log2_z(patterns: Patterns, fugacity: float, side: int) -> float | None:
+    """Return log2 Z of a square lattice if an exact method finds it quickly, or else None."""
+    matrix = _exact_method(patterns, side, side, integers=False, last_resort=False)
+    return float(matrix.log_counts(side, fugacity)[-1]) / math.log(2) if matrix else None
+
+
 def exact_time_limit(integers: bool, last_resort: bool) -> float:
     """Return the nominal seconds that an exact method may take."""
     return _LAST_RESORT_SECONDS * (1 + integers) if last_resort else _FIRST_CHOICE_SECONDS
@@ -208,9 +214,17 @@ def affordable_bonds(patterns: Patterns, cells: int) -> tuple[int, ...]:
     return bonds if len(bonds) > 1 else ()
 
 
+def extrapolation_seconds(patterns: Patterns, rows: int) -> float:
+    """Return the nominal time of contracting the lattices that an extrapolation starts from."""
+    return sum(
+        contraction.effort(patterns, side * (rows if rows <= side else 2 * side - stride), bond)
+        for side, stride, bond in _EXTRAPOLATION_BASES
+    )
+
+
 def can_extrapolate(patterns: Patterns, rows: int, columns: int) -> bool:
     """Return whether extrapolation from smaller lattices is both needed and affordable."""
-    affordable = contraction.effort(patterns, _LARGEST_BASE**2, 12) <= _CONTRACTION_SECONDS / 8
+    affordable = extrapolation_seconds(patterns, rows) <= _CONTRACTION_SECONDS
     return affordable and max(rows, columns) > _LARGEST_BASE
 
 
@@ -283,7 +297,7 @@ def _extrapolate(patterns: Patterns, fugacity: float, rows: int, columns: int) -
         return upper + (upper - lower) * (rows - base) / stride
 
     # The two differ in size, stride and bond, so they disagree if the lattices order with a period.
-    coarse, fine = (from_base(*base) for base in EXTRAPOLATION_BASES)
+    coarse, fine = (from_base(*base) for base in _EXTRAPOLATION_BASES)
     error = _error(coarse, fine, rows, margin=10)
     if error > _MAX_EXTRAPOLATION_ERROR:
         return None

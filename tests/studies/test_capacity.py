@@ -13,7 +13,7 @@ from capvis.studies.capacity import SCALES, ScaleEstimate, error_and_convergence
 
 @cache
 def capacity(constraint, fugacity=1.0, particles=100):
-    return run_capacity(CapacitySettings(constraint, fugacity, particles, seed=1), Work())
+    return run_capacity(CapacitySettings(constraint, fugacity, particles, 1, "smc"), Work())
 
 
 def by_scale(rng, stderr, left_at):

@@ -16,7 +16,7 @@ def lattice_on(app):
 def test_the_page_gives_the_apis_capacity_and_a_valid_lattice():
     rule = "forbid:11,1./.1"
     app = visit("channel", f"constraint={rule}&N=20&seed=4")
-    expected = capvis.capacity(rule, particles=20, seed=4)
+    expected = capvis.capacity(rule, method="smc", particles=20, seed=4)
     figure = f"<b>{formatting.to_precision(expected.capacity, expected.error)}</b>"
     assert figure in html(app) and f"± {formatting.rounded(expected.error)}" in html(app)
     assert code_blocks(app)[1] == f"capvis capacity --constraint {rule} -N 20 --seed 4"

@@ -1,61 +1,62 @@
-"""Each named constraint's capacity, and how often its interval holds over many seeds.
+"""Each named constraint's capacity by the default method and by SMC, with their CPU times.
 
-    python -m benchmarks.capacities [--seeds 20] [--particles 200] [NAME ...]
+    python -m benchmarks.capacities [--seeds 0] [--particles 200] [NAME ...]
 
-The check is tensor contraction, which shares no code with the samplers.
+With --seeds, SMC is repeated to count how often its interval holds the value from contraction.
 """
 
-import math
 import time
+from typing import Any
 
 import click
 
 import capvis
-from capvis.constraints import NAMED, constraint_for
+from capvis.constraints import NAMED
+from capvis.running.runs import compile_kernels
 from capvis.text import formatting
-from capvis.truth import contraction
-
-SHORT, LONG = 54, 60
-BONDS = (16, 24)
-MAX_SECONDS = 60
-# The rounding error of the contraction, which takes differences of large logarithms.
-ROUNDING = 1e-11
 
 
-def by_contraction(name: str) -> tuple[float, float] | None:
-    """Return the capacity and the gap between two bond dimensions; None if slow or unconverged."""
-    patterns = constraint_for(name).patterns
-    if contraction.effort(patterns, (SHORT + LONG) * LONG, BONDS[-1]) > MAX_SECONDS:
-        return None
-    values = []
-    for bond in BONDS:
-        low, high = (contraction.log_counts(patterns, 1.0, m, LONG, bond) for m in (SHORT, LONG))
-        gain = (high - low)[LONG - 1] - (high - low)[SHORT - 1]
-        values.append(float(gain) / (LONG - SHORT) ** 2 / math.log(2))
-    gap = abs(values[1] - values[0])
-    return (values[1], gap) if gap < 1e-4 else None
+def timed(name: str, **options: Any) -> tuple[capvis.Capacity, float]:
+    """Return a capacity, and the CPU time of all the threads that found it."""
+    start = time.process_time()
+    return capvis.capacity(name, seed=1, **options), time.process_time() - start
+
+
+def figure(result: capvis.Capacity) -> str:
+    """Return a result's value and error, and whether it warns."""
+    text = formatting.to_precision(result.capacity, result.error)
+    if result.error:
+        text += f" ± {result.error:.0e}"
+    return text + ", warns" * bool(result.warnings)
+
+
+def coverage(name: str, truth: capvis.Capacity, seeds: int, particles: int) -> str:
+    """Return how many of SMC's intervals hold the true value, of those that have no warning."""
+    tries = [capvis.capacity(name, method="smc", particles=particles, seed=n) for n in range(seeds)]
+    held = [
+        abs(each.capacity - truth.capacity) <= each.error + truth.error
+        for each in tries
+        if not each.warnings
+    ]
+    return f"{sum(held)} of {len(held)}"
 
 
 @click.command()
 @click.argument("names", nargs=-1)
-@click.option("--seeds", default=20, help="How many seeds try the interval.")
+@click.option("--seeds", default=0, help="How many seeds try SMC's interval.")
 @click.option("--particles", default=200, help="N for those seeds.")
 def main(names: tuple[str, ...], seeds: int, particles: int) -> None:
-    """Print a Markdown table of each constraint's capacity and its interval's coverage."""
-    print("| constraint | capacity | CPU | warns | contraction | seeds: warned | held | missed |")
+    """Print a Markdown table with a row for each constraint."""
+    compile_kernels("twisted")
+    capvis.capacity("forbid:11")  # the first call imports libraries
+    print("| constraint | default | by | CPU | SMC | CPU | ratio | SMC's intervals hold |")
     print("|---" * 8 + "|")
     for name in names or NAMED:
-        start = time.process_time()
-        result = capvis.capacity(name, seed=1)
-        row = [name, formatting.plus_minus(result.capacity, result.error)]
-        row += [formatting.duration(time.process_time() - start), " ".join(result.warnings)]
-        if check := by_contraction(name):
-            truth, gap = check
-            tries = [capvis.capacity(name, particles=particles, seed=n) for n in range(seeds)]
-            trusted = [each for each in tries if not each.warnings]
-            held = [abs(each.capacity - truth) <= each.error + ROUNDING for each in trusted]
-            row.append(formatting.plus_minus(truth, max(gap, ROUNDING)))
-            row += map(str, (seeds - len(held), sum(held), len(held) - sum(held)))
+        (default, seconds), (sampled, smc_seconds) = timed(name), timed(name, method="smc")
+        row = [name, figure(default), default.method, formatting.duration(seconds), figure(sampled)]
+        row += [formatting.duration(smc_seconds), f"{seconds / smc_seconds:.2f}"]
+        known = default.method == "contraction" and not default.warnings
+        row.append(coverage(name, default, seeds, particles) if seeds and known else "")
         print(f"| {' | '.join(row)} |", flush=True)
 
 

@@ -106,6 +106,10 @@ class Draws:
             lattice.constraint, lattice.fugacity, (self._between(1, 1e6),)
         )
 
+    def contraction(self) -> Task:
+        lattice = self._lattice(3)
+        return tasks.ContractionTask(lattice.constraint, lattice.fugacity)
+
     def capacity(self) -> Task:
         lattice, particles = self._lattice(3), self._between(20, 10_000)
         return tasks.CapacityTask(CapacitySettings(lattice.constraint, lattice.fugacity, particles))

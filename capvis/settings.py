@@ -14,7 +14,8 @@ from capvis.methods import METHODS, Method
 from capvis.parsing import Choice, Real, SettingError, Size, Whole
 
 SCHEMES = ("multinomial", "stratified", "systematic", "residual")
-CAPACITY_METHODS = ("auto", "contraction", "smc")
+# The ways to find the capacity of the infinite lattice. These are not samplers.
+AUTO, CONTRACTION, SMC = CAPACITY_METHODS = ("auto", "contraction", "smc")
 MAX_SIDE = 1024
 MAX_NOISY_SIDE = 256
 MAX_PARTICLES = 10_000_000
@@ -280,7 +281,7 @@ class CapacitySettings:
             "Method",
             " | ".join(CAPACITY_METHODS) + ". auto uses contraction where it can be trusted.",
         ),
-    ] = "auto"
+    ] = AUTO
 
     def __post_init__(self) -> None:
         parse_fields(self)

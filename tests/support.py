@@ -8,6 +8,9 @@ from pathlib import Path
 import numpy as np
 from scipy import stats
 
+from capvis.settings import CapacitySettings
+from capvis.studies.capacity import Capacity
+
 ROOT = Path(__file__).parent.parent
 CAPVIS = [sys.executable, "-m", "capvis"]
 
@@ -89,3 +92,10 @@ def run_command(*words, **options):
     return subprocess.run(
         [*CAPVIS, *map(str, words)], capture_output=True, encoding="utf-8", timeout=120, **options
     )
+
+
+def capacity_of(method, value, error, warns):
+    """A final result of `capvis.capacity`, made up."""
+    interval = None if error is None else (value - error, value + error)
+    warnings = (f"A warning from {method}.",) * warns
+    return Capacity(CapacitySettings(), value, error, interval, (), 0.0, warnings, method, True)

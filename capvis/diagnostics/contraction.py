@@ -48,9 +48,9 @@ class BondNotConverged(Cause):
 
     def __str__(self) -> str:
         return (
-            f"Contraction had not converged when it stopped, at {self.bond} states for each bond. "
-            "That happens where distant cells affect each other, as at a phase transition, and at "
-            "zero capacity. Its error may be larger than it states."
+            f"Contraction reached its limit, a bond dimension of {self.bond}, before it converged. "
+            "That happens where distant cells affect each other. Its error may be larger than it "
+            "states."
         )
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from capvis import __version__
-from capvis.settings import SETTINGS
+from capvis.settings import CONTRACTION, SETTINGS
 
 FORMAT_VERSION = 1
 _SAFE_INTEGER = 2**53 - 1
@@ -56,7 +56,9 @@ def to_json(result: Any) -> str:
 
 def arguments(settings: Any) -> dict[str, Any]:
     """Return settings as API keyword arguments, leaving out the rarer ones at their defaults."""
-    always = ("size", "particles", "seed")
+    # Contraction draws no random numbers.
+    sampled = getattr(settings, "method", None) != CONTRACTION
+    always = ("size", "particles", "seed") if sampled else ()
     given = {
         field.name: getattr(settings, field.name)
         for field in fields(settings)

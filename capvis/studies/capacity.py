@@ -32,7 +32,7 @@ from capvis.diagnostics.diagnosis import Diagnosis, diagnoses_of
 from capvis.parsing import SettingError
 from capvis.running.limits import check_limits, work_in
 from capvis.running.work import Work
-from capvis.settings import CapacitySettings, Lattice, Settings
+from capvis.settings import AUTO, CONTRACTION, SMC, CapacitySettings, Lattice, Settings
 from capvis.studies.estimate import Estimate, half_width, run_estimate
 from capvis.text import formatting
 from capvis.text.results import Result, with_warnings
@@ -94,7 +94,7 @@ class Capacity(Result):
     by_size: tuple[tuple[int, float], ...]
     seconds: float
     warnings: tuple[str, ...]
-    method: str = "smc"
+    method: str = SMC
     _final: bool = False
 
     def _rows(self) -> dict[str, str]:
@@ -104,7 +104,7 @@ class Capacity(Result):
         rows[quantity] = formatting.to_precision(self.capacity, self.error)
         if self.capacity is not None:
             rows[quantity] += " bits per cell"
-        if self.method == "contraction":
+        if self.method == CONTRACTION:
             if self.error:
                 rows["Error"] = f"about {formatting.rounded(self.error)}"
             method = "tensor contraction (CTMRG)"
@@ -140,18 +140,18 @@ def run_capacity(settings: CapacitySettings, work: Work) -> Capacity:
     """Find the capacity of the infinite lattice by the method that the settings name."""
     start = time.perf_counter()
     result = find_limit(settings, work)
-    if result.method == "contraction":
+    if result.method == CONTRACTION:
         result = replace(result, by_size=_by_size(result, work))
     return replace(result, seconds=time.perf_counter() - start)
 
 
 def find_limit(settings: CapacitySettings, work: Work) -> Capacity:
     """Return the result of `run_capacity`, but with only those sizes that SMC sampled anyway."""
-    if settings.method == "smc":
+    if settings.method == SMC:
         *_, result = refine_capacity(settings, work)
         return result
     *_, result = contract_capacity(settings.constraint, settings.fugacity, work)
-    if settings.method == "auto" and result.warnings:
+    if settings.method == AUTO and result.warnings:
         try:
             *_, sampled = refine_capacity(settings, work)
         except SettingError:
@@ -198,7 +198,7 @@ def contract_capacity(constraint: str, fugacity: float, work: Work) -> Iterator[
     constraint, its `capacity` is None and a warning says why.
     """
     start = time.perf_counter()
-    settings = CapacitySettings(constraint, fugacity, method="contraction")
+    settings = CapacitySettings(constraint, fugacity, method=CONTRACTION)
     patterns = constraint_for(settings.constraint).patterns
 
     def result_of(found: Contraction | None, *reasons: Cause, final: bool = True) -> Capacity:
@@ -212,7 +212,7 @@ def contract_capacity(constraint: str, fugacity: float, work: Work) -> Iterator[
                 reasons += (causes.CapacityMayBeZero(),) * final
             capacity, interval = _within_bounds(found.value, error, settings.fugacity)
             result = replace(result, capacity=capacity, error=error, interval=interval)
-        result = replace(result, method="contraction", _final=final)
+        result = replace(result, method=CONTRACTION, _final=final)
         return with_warnings(result, map(Diagnosis, reasons))
 
     if size := _call(work, impossible_size, Lattice((SQUARES[-1],) * 2, settings.constraint)):
@@ -235,7 +235,7 @@ def _by_size(contracted: Capacity, work: Work) -> tuple[tuple[int, float], ...]:
     patterns, found = constraint_for(settings.constraint).patterns, dict(contracted.by_size)
     found.update(_call(work, square_capacities, patterns, settings.fugacity, SQUARES, limit))
     # After a warning, SMC has already sampled every size that it can.
-    if settings.method == "auto" and not contracted.warnings:
+    if settings.method == AUTO and not contracted.warnings:
         squares = {
             each.rows: each for each in all_rectangles(settings) if each.rows == each.columns
         }

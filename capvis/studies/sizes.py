@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from capvis.constraints import constraint_for
 from capvis.running.limits import work_in
 from capvis.running.work import Work
 from capvis.settings import CapacitySettings, Settings
-from capvis.studies.capacity import Capacity, all_rectangles, refine_capacity, summarise
+from capvis.studies.capacity import Capacity, all_rectangles, find_limit, summarise
 from capvis.studies.estimate import Estimate, run_estimate
+from capvis.truth.infinite import too_large
 from capvis.truth.reference import compute_reference
 
 SIZES = (4, 5, 6, 8, 10, 13, 16, 20, 28, 40, 60, 90, 128)
@@ -32,13 +34,17 @@ def at_each_size(settings: Settings) -> list[Settings]:
 
 
 def _infinite(settings: Settings) -> CapacitySettings:
-    """Return the settings for estimating the infinite lattice's capacity."""
+    """Return the settings for finding the infinite lattice's capacity."""
     return CapacitySettings(settings.constraint, settings.fugacity, _LIMIT_PARTICLES, settings.seed)
 
 
 def all_estimates(settings: Settings) -> list[Settings]:
-    """Return the settings of every estimate that `size_curve` makes."""
-    return at_each_size(settings) + all_rectangles(_infinite(settings))
+    """Return the settings of the estimates that `size_curve` is sure to make.
+
+    It also samples the infinite lattice's rectangles if contraction turns out to warn.
+    """
+    needs_smc = too_large(constraint_for(settings.constraint).patterns)
+    return at_each_size(settings) + all_rectangles(_infinite(settings)) * needs_smc
 
 
 def size_curve(settings: Settings, work: Work) -> Iterator[SizeCurve]:
@@ -48,9 +54,8 @@ def size_curve(settings: Settings, work: Work) -> Iterator[SizeCurve]:
     for sized in at_each_size(settings):
         curve = replace(curve, estimates=(*curve.estimates, run_estimate(sized, work)))
         yield curve
-    for limit in refine_capacity(_infinite(settings), work):
-        curve = replace(curve, limit=limit)
-        yield curve
+    curve = replace(curve, limit=find_limit(_infinite(settings), work))
+    yield curve
     for sized in at_each_size(settings):
         reference = compute_reference(sized.lattice)
         if reference.capacity is None or reference.error is None:

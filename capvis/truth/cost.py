@@ -13,7 +13,7 @@ from typing import NamedTuple
 from capvis.constraints import constraint_for
 from capvis.constraints.patterns import extent, in_order, transposed
 from capvis.settings import Lattice
-from capvis.truth import contraction, ctmrg, infinite, reference, squares, transfer
+from capvis.truth import contraction, ctmrg, infinite, reference, transfer
 from capvis.truth.reference import FEW_STATES, MANY_STATES, MAX_EXACT_ROWS, NARROW_ROWS, Patterns
 from capvis.truth.window import build_window
 
@@ -65,7 +65,6 @@ def contraction_cost(constraint: str) -> tuple[float, int]:
     _, site = first
     seconds = infinite.least_seconds(site)
     seconds += infinite.TYPICAL_STEPS * ctmrg.step_seconds(site.bonds, infinite.BONDS[2])
-    seconds += min(squares.affordable_fits(patterns).values(), default=0.0)
     return min(seconds, infinite.BUDGET_SECONDS), _BASE_BYTES + infinite.MAX_BYTES
 
 

@@ -118,7 +118,7 @@ def log_z_per_site(environment: Environment, site: Reals) -> float:
     # The enlarged corner holds the site and edges 0 and 1. The rest of the ring closes it.
     rest = np.tensordot(right, edges[3] @ corners[3], 1)
     both = np.vdot(_enlarged_corner(environment, site, 0), rest.transpose(3, 2, 0, 1))
-    return _log(both * neither * np.sign(row * column)) - _log(abs(row * column))
+    return _log(float(both * neither * np.sign(row * column))) - _log(abs(float(row * column)))
 
 
 def step_seconds(site_bonds: tuple[int, int], bond: int) -> float:

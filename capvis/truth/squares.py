@@ -31,8 +31,8 @@ def square_capacities(
     fit = None if limit is None else _fit(patterns, fugacity, limit)
     found = []
     for side in sides:
-        if fit and side >= min(_FITTED_SIDES):
-            log2_z: float | None = fit.get(side, _extrapolated(fit, limit or 0.0, side))
+        if fit and limit is not None and side >= min(_FITTED_SIDES):
+            log2_z: float | None = fit.get(side, _extrapolated(fit, limit, side))
         else:
             log2_z = quick_log2_z(patterns, fugacity, side)
         if log2_z is None or log2_z == -math.inf:
@@ -41,16 +41,12 @@ def square_capacities(
     return tuple(found)
 
 
-def affordable_fits(patterns: tuple[Pattern, ...]) -> dict[int, float]:
-    """Return the nominal time of contracting the small squares, for each affordable bond."""
-    cells = sum(side**2 for side in _FITTED_SIDES)
-    efforts = {bond: contraction.effort(patterns, cells, bond) for bond in _BONDS}
-    return {bond: seconds for bond, seconds in efforts.items() if seconds <= _MAX_SECONDS}
-
-
 def _fit(patterns: tuple[Pattern, ...], fugacity: float, limit: float) -> dict[int, float] | None:
     """Return log2 Z of the small squares, or None if they do not follow C·M² + b·M + c."""
-    for bond in affordable_fits(patterns):
+    cells = sum(side**2 for side in _FITTED_SIDES)
+    for bond in _BONDS:
+        if contraction.effort(patterns, cells, bond) > _MAX_SECONDS:
+            break
         known = {
             side: float(contraction.log_counts(patterns, fugacity, side, side, bond)[-1])
             / math.log(2)

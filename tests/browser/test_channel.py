@@ -111,7 +111,7 @@ def test_a_phone_shows_the_lattice_beside_the_board_and_takes_taps(browser, serv
     cell(page, 2, 3).tap()
     expect_rule(page, "forbid:01,1")
     for part in ".st-key-example svg", ".figures b", ".board":
-        expect(page.locator(part)).to_be_in_viewport(ratio=1)
+        expect(page.locator(part).last).to_be_in_viewport(ratio=1)
     assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth") == 390
     phone.close()
 

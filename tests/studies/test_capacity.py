@@ -1,3 +1,4 @@
+import json
 import math
 import pickle
 from functools import cache
@@ -5,10 +6,21 @@ from functools import cache
 import numpy as np
 import pytest
 
+import capvis
 from capvis.charts.sizes import capacity_by_size
+from capvis.output.records import to_json
 from capvis.running.work import Work
 from capvis.settings import CapacitySettings
-from capvis.studies.capacity import SCALES, ScaleEstimate, error_and_convergence, run_capacity
+from capvis.studies.capacity import (
+    SCALES,
+    SQUARES,
+    ScaleEstimate,
+    error_and_convergence,
+    more_reliable,
+    run_capacity,
+)
+from capvis.truth import infinite, squares
+from tests.support import capacity_of
 
 
 @cache
@@ -74,9 +86,9 @@ def test_no_valid_lattice_has_no_capacity():
 
 
 def test_the_interval_holds_where_the_finite_size_is_most_of_the_error():
-    # The limit by tensor contraction, as benchmarks/capacities.py finds it.
+    # The limit by tensor contraction.
     result = capacity("rwim")
-    assert abs(result.capacity - 0.53501518) < result.error and not result.warnings
+    assert abs(result.capacity - 0.53501515) < result.error and not result.warnings
 
 
 def test_a_phase_transition_does_not_settle():
@@ -89,3 +101,50 @@ def test_zero_capacity_is_suspected_with_no_advice_that_cannot_be_taken():
     result = capacity("rll-1-2")
     said = " ".join(result.warnings)
     assert "may be 0" in said and "strip" not in said and "method" not in said
+
+
+@pytest.mark.parametrize("constraint", ["kings", "rwim"])
+def test_the_default_is_contraction_with_everything_that_smc_gives(constraint):
+    result, sampled = capvis.capacity(constraint, particles=7, seed=3), capacity(constraint)
+    assert (result.method, sampled.method) == ("contraction", "smc") and not result.warnings
+    assert (result.settings.particles, result.settings.seed) == (7, 3)
+    assert result.interval[0] < result.capacity < result.interval[1]
+    assert dict(result.by_size) == pytest.approx(dict(sampled.by_size), abs=1e-4)
+    assert json.loads(to_json(result)).keys() == json.loads(to_json(sampled)).keys()
+    assert pickle.loads(pickle.dumps(result)) == result and "contraction" in repr(result)
+
+
+def test_smc_fills_in_the_sizes_that_contraction_cannot_afford(monkeypatch):
+    monkeypatch.setattr(squares, "_MAX_SECONDS", 0)
+    alone, filled = (capvis.capacity(method=each, particles=5) for each in ("contraction", "auto"))
+    assert alone.capacity == filled.capacity and 96 not in dict(alone.by_size)
+    assert tuple(dict(filled.by_size)) == SQUARES
+    assert dict(filled.by_size)[24] == pytest.approx(0.596113125859437, abs=1e-4)
+
+
+def test_the_default_is_smc_where_contraction_is_too_costly(monkeypatch):
+    monkeypatch.setattr(infinite, "BUDGET_SECONDS", 0)
+    result = capvis.capacity("forbid:1/1", particles=1)
+    assert (result.method, result.settings.method, result.warnings) == ("smc", "auto", ())
+    assert result.capacity == pytest.approx(0.694242, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("contracted", "sampled", "method", "disagree"),
+    [
+        # Each is a value, its error, and whether it warns.
+        ((0.5, 1e-9, False), (0.5001, 1e-4, False), "contraction", False),
+        ((0.5, 1e-9, False), (0.6, 1e-4, True), "contraction", False),
+        ((0.5, 1e-9, False), (0.6, 1e-4, False), "smc", True),
+        ((0.5, 1e-9, True), (0.5001, 1e-4, False), "smc", False),
+        ((0.5, 1e-9, True), (0.5001, 1e-4, True), "contraction", False),
+        ((0.5, 1e-9, True), (0.4, 1e-4, False), "contraction", True),
+        ((0.0, 1e-9, True), (0.3, 1e-2, True), "smc", True),
+        ((0.5, 1e-9, True), (None, None, True), "contraction", False),
+        ((None, None, True), (0.5, 1e-4, True), "smc", False),
+    ],
+)
+def test_the_choice_between_the_two_methods(contracted, sampled, method, disagree):
+    result = more_reliable(capacity_of("contraction", *contracted), capacity_of("smc", *sampled))
+    assert result.method == method
+    assert any("at least one is wrong" in text for text in result.warnings) == disagree

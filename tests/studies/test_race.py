@@ -67,7 +67,7 @@ def test_a_twisted_measurement_pays_for_the_whole_set_up():
 
 def test_the_size_curve_falls_to_baxters_constant():
     *_, result = size_curve(Settings((1, 1), particles=20, runs=2), Work())
-    assert abs(result.limit.capacity - 0.58789116177534) < result.limit.error < 1e-6
+    assert abs(result.limit.capacity - 0.58789116177534) < result.limit.error < 1e-12
     assert result.truths[4] == capvis.reference(10).capacity
     assert list(result.truths) == sorted(result.truths, reverse=True)
 

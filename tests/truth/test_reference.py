@@ -185,6 +185,12 @@ def test_the_curve_by_column_is_the_truth_of_each_narrower_lattice():
     np.testing.assert_allclose(curve, narrower, rtol=1e-13)
 
 
+def test_no_isolated_bits_reach_60_by_60():
+    result = capvis.reference(60, constraint="no-isolated-bits")
+    sampled = capvis.estimate(60, 100, constraint="no-isolated-bits", method="twisted", seed=1)
+    assert abs(result.capacity - sampled.capacity) < 4.5 * sampled.stderr and result.error < 1e-6
+
+
 def test_out_of_reach_is_none_with_a_reason():
     result = capvis.reference(200, constraint="rll-3")
     assert (result.capacity, result.log2_z, result.count) == (None, None, None)

@@ -29,7 +29,7 @@ from capvis.running.limits import check_limits
 from capvis.running.tasks import Cost, Task, in_sequence
 from capvis.running.work import Work
 from capvis.settings import CapacitySettings, Lattice, RateSettings, Settings
-from capvis.studies.capacity import Capacity, all_rectangles, refine_capacity
+from capvis.studies.capacity import Capacity, all_rectangles, contract_capacity, refine_capacity
 from capvis.studies.estimate import Estimate, run_estimate
 from capvis.studies.example_lattice import ExampleLattice, attempts, find_example_lattice
 from capvis.studies.exploration import Exploration, at_each_particle_count, explore
@@ -52,7 +52,7 @@ from capvis.studies.rate import (
     transmit,
 )
 from capvis.studies.sizes import SizeCurve, all_estimates, at_each_size, size_curve
-from capvis.truth.cost import true_values_cost
+from capvis.truth.cost import contraction_cost, true_values_cost
 from capvis.truth.reference import TrueValues, true_values
 
 # A process holds more than its live arrays: threads have stacks, and freed memory is kept.
@@ -174,8 +174,22 @@ class ExampleLatticeTask(Task):
 
 
 @dataclass(frozen=True)
+class ContractionTask(Task):
+    """Find the capacity of the infinite lattice by contraction."""
+
+    constraint: str
+    fugacity: float
+
+    def cost(self, workers: int, memory: int) -> Cost:
+        return _job(Cost(*contraction_cost(self.constraint)))
+
+    def run(self, work: Work) -> Iterator[Capacity]:
+        return contract_capacity(self.constraint, self.fugacity, work)
+
+
+@dataclass(frozen=True)
 class CapacityTask(Task):
-    """Estimate the capacity of the infinite lattice."""
+    """Estimate the capacity of the infinite lattice by SMC."""
 
     settings: CapacitySettings
 
@@ -222,7 +236,7 @@ class SizeCurveTask(Task):
             # A slow true value is usually inexact too, and the curve ends at the first such one.
             if truths[-1].seconds > _SLOW_TRUTH_SECONDS:
                 break
-        return _job(*runs, *truths)
+        return _job(*runs, Cost(*contraction_cost(self.settings.constraint)), *truths)
 
     def run(self, work: Work) -> Iterator[SizeCurve]:
         return size_curve(self.settings, work)

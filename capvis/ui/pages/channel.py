@@ -1,17 +1,20 @@
 """The Channel page: draw a constraint, and see a valid lattice and the constraint's capacity."""
 
+from dataclasses import replace
+from functools import partial
+
 import streamlit as st
-from markupsafe import Markup
 from streamlit.delta_generator import DeltaGenerator
 
 from capvis.charts.cells import lattice_picture
 from capvis.charts.sizes import capacity_by_size
 from capvis.constraints import NAMED, constraint_for
 from capvis.output.records import arguments, command
-from capvis.settings import CapacitySettings
+from capvis.settings import CONTRACTION, SMC, CapacitySettings
 from capvis.studies.capacity import (
     Capacity,
     is_final,
+    more_reliable,
     summarise,
 )
 from capvis.studies.example_lattice import SIDE, ExampleLattice
@@ -19,6 +22,7 @@ from capvis.text import formatting
 from capvis.ui.jobs.progress import RUNNER, follow, keep_or_cancel
 from capvis.ui.jobs.tasks import (
     CapacityTask,
+    ContractionTask,
     ExampleLatticeTask,
 )
 from capvis.ui.links import write_link
@@ -29,7 +33,7 @@ from capvis.ui.widgets import controls, layout
 from capvis.ui.widgets.editor import show_editor
 from capvis.ui.widgets.export import show_export
 from capvis.ui.widgets.form import Form
-from capvis.ui.widgets.limit import limit_figure, limit_verdict
+from capvis.ui.widgets.limit import limit_figure, limit_name, limit_verdict
 from capvis.ui.widgets.markup import parts
 from capvis.ui.widgets.slots import Place, Slot
 
@@ -58,14 +62,16 @@ _ASK_ABOVE_SECONDS = 12.0
 def show() -> None:
     """Draw the page."""
     form = Form("channel", CONTROLS)
-    settings = CapacitySettings(**form.values)
-    task = CapacityTask(settings)
-    keep_or_cancel("capacity", task)
+    settings = CapacitySettings(**form.values, method=SMC)
+    contraction = ContractionTask(settings.constraint, settings.fugacity)
+    sampling = CapacityTask(settings)
+    keep_or_cancel("contraction", contraction)
+    keep_or_cancel("capacity", sampling)
     page = st.container(key="channel-page", gap="xsmall")
     page.title("How many bits fit under your own rule?", anchor=False)
     introduction = (
         "Draw patterns of 0s and 1s that may not appear. A lattice with none of them is valid, and "
-        "the capacity is the bits that each of its cells can carry."
+        "the capacity is the bits that each of its cells can carry, from 0 to 1."
     )
     page.html(parts.paragraph(introduction, "introduction"))
     with page, layout.showing_errors(form):
@@ -90,9 +96,13 @@ def show() -> None:
             with _heading("What it can carry").popover("Settings"):
                 form.draw("particles", "fugacity")
                 form.draw_seed()
-            headline = Place(st.container(key="limit"))
+            with st.container(key="limit", gap="xsmall"):
+                st.html(parts.paragraph(limit_name(settings.fugacity), "limit-name"))
+                row = st.container(key="limit-figures")
+                true_figure, smc_figure = Place(row), Place(row)
             chart = Slot(st.container(key="towards"))
-            status = st.container(key="verdict").empty()
+            with st.container(key="verdict", gap="xsmall"):
+                status, verdict = st.empty(), Place()
 
         def draw_example(found: ExampleLattice) -> None:
             body = (
@@ -103,25 +113,42 @@ def show() -> None:
             picture.draw("markdown", body, unsafe_allow_html=True)
             caption.draw("caption", _caption(found, settings))
 
-        def draw_capacity(result: Capacity) -> None:
-            headline.html(limit_figure(result) + _gauge(result))
-            chart.chart(capacity_by_size(result, height=250))
+        def draw_true(result: Capacity) -> None:
+            true_figure.html(limit_figure(result))
 
-        # The last rule's capacity must not stand beside this rule's lattice.
-        if not RUNNER.has(task):
-            draw_capacity(summarise(settings))
+        def draw_sampled(result: Capacity, contracted: Capacity) -> None:
+            smc_figure.html(limit_figure(result))
+            # The line is the true value from the start, and SMC's estimate only if there is none.
+            limit = result if contracted.capacity is None else contracted
+            chart.chart(capacity_by_size(replace(limit, by_size=result.by_size), height=230))
+            final = result if is_final(result) else None
+            hidden = parts.nothing("nothing-to-draw" if final and not final.by_size else "")
+            verdict.html(limit_verdict(contracted, final) + hidden)
+
+        # The last rule's figures must not stand beside this rule's lattice.
+        pending = replace(summarise(settings), method=CONTRACTION)
+        if not RUNNER.has(contraction):
+            draw_true(pending)
+        if not (RUNNER.has(contraction) and RUNNER.has(sampling)):
+            draw_sampled(summarise(settings), pending)
         # Another lattice leaves the seed alone, or the capacity would be measured all over again.
         seed = settings.seed, st.session_state.get("redraws", 0)
         example = ExampleLatticeTask(settings.constraint, settings.fugacity, seed)
         follow("example", example, status, draw_example, ask_above=_ASK_ABOVE_SECONDS)
+        true = follow("contraction", contraction, status, draw_true, ask_above=_ASK_ABOVE_SECONDS)
+        if not (true and is_final(true)):
+            return
+        draw = partial(draw_sampled, contracted=true)
+        if not RUNNER.has(sampling):
+            draw(summarise(settings))
         repeat = command("capacity", arguments(settings))
-        result = follow(
-            "capacity", task, status, draw_capacity, command=repeat, ask_above=_ASK_ABOVE_SECONDS
+        sampled = follow(
+            "capacity", sampling, status, draw, command=repeat, ask_above=_ASK_ABOVE_SECONDS
         )
         chart.offer_data()
-        if result and is_final(result):
-            status.html(limit_verdict(result))
-            show_export(result, "capacity", "capacity")
+        finished = sampled and is_final(sampled)
+        result = more_reliable(true, sampled) if finished else true
+        show_export(result, "capacity", "capacity", repeated=(true.settings, settings))
 
 
 def _heading(text: str) -> DeltaGenerator:
@@ -147,10 +174,3 @@ def _caption(found: ExampleLattice, settings: CapacitySettings) -> str:
     text = f"A random {formatting.dimensions(found.cells.shape)} lattice {valid}. "
     text += f"The 1s are blue, and fill {found.cells.mean():.0%} of it."
     return text + " The sampler found no larger one." * (len(found.cells) < SIDE)
-
-
-def _gauge(result: Capacity) -> Markup:
-    """Return a bar that shows the capacity between 0 and 1, which applies only at fugacity 1."""
-    if is_final(result) and not result.by_size:
-        return parts.nothing("nothing-to-draw")
-    return parts.gauge(result.capacity or 0) if result.settings.fugacity == 1 else Markup()

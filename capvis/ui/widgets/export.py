@@ -16,8 +16,13 @@ from capvis.ui.widgets.markup import show_copyable
 _ONE_CLICK_SECONDS = 1.0
 
 
-def show_export(result: Any, function: str, name: str, with_lattices: bool = False) -> None:
-    """Show the Export section for a result of the API's `function` and of the command `name`."""
+def show_export(
+    result: Any, function: str, name: str, with_lattices: bool = False, repeated: tuple = ()
+) -> None:
+    """Show the Export section for a result of the API's `function` and of the command `name`.
+
+    The calls shown are those for the settings in `repeated`, by default the result's own.
+    """
     st.header("Export", anchor=False)
     buttons = st.container(horizontal=True)
     with buttons:
@@ -27,7 +32,7 @@ def show_export(result: Any, function: str, name: str, with_lattices: bool = Fal
         "The link in the address bar reproduces this page. Hover over a chart to "
         "save it as an image. These give the same numbers in Python and in a terminal:"
     )
-    show_calls(function, name, result.settings)
+    show_calls(function, name, *repeated or [result.settings])
     if with_lattices:
         with status, showing_errors():
             if data := _archive_data(ArchiveTask(result.settings)):

@@ -2,35 +2,72 @@
 
 from markupsafe import Markup
 
-from capvis.studies.capacity import ROUNDING, Capacity, is_final
+from capvis.settings import CONTRACTION
+from capvis.studies.capacity import ROUNDING, Capacity, disagreement, is_final
 from capvis.text import formatting
 from capvis.text.results import warning_texts
 from capvis.ui.widgets.markup import figures, notices
 
-
-def limit_figure(result: Capacity) -> Markup:
-    """Return the headline figure, with its error. The result may still be incomplete."""
-    value, note = "…", "bits per cell"
-    if result.capacity is None:
-        if is_final(result):
-            value, note = "none", "See why below."
-    elif result.error is None:
-        value = f"{result.capacity:.2f}"
-    elif result.error < 100 * ROUNDING:
-        value, note = f"{round(result.capacity, 10):.10g}", f"{note}, up to rounding"
-    else:
-        value = formatting.to_precision(result.capacity, result.error)
-        note = f"± {formatting.rounded(result.error)} {note}"
-    if not is_final(result):
-        note += ", so far" * (result.capacity is not None)
-    elif result.capacity is not None:
-        note += ". See the warning." if result.warnings else " (95%)" * note.startswith("±")
-    name = f"{formatting.quantity_name(result.settings.fugacity)} of the infinite lattice"
-    return figures((name, value, note))
+# A figure has at most ten decimals, so an error under this one does not show in it.
+_INVISIBLE_ERROR = 1e-11
+# Until a contraction has passed its guards, its figure has no more decimals than this error gives.
+_UNCHECKED_ERROR = 1e-3
 
 
-def limit_verdict(result: Capacity) -> Markup:
-    """Return a final result's warnings, or a notice that it has none."""
-    if result.warnings:
-        return notices(warning_texts(result), "warning")
-    return notices(["The sizes settle, and there are enough particles."], "good")
+def limit_name(fugacity: float) -> str:
+    """Return what the figures measure, with its unit."""
+    unit = ", in bits per cell" * (fugacity == 1)
+    return f"{formatting.quantity_name(fugacity)} of the infinite lattice{unit}"
+
+
+def limit_figure(result: Capacity, name: str = "") -> Markup:
+    """Return a headline figure with its error, named after its method unless `name` is given.
+
+    The result may still be incomplete.
+    """
+    value, error, final = result.capacity, result.error, is_final(result)
+    contracted = result.method == CONTRACTION
+    if not name and contracted:
+        name = "Contraction's value" if result.warnings and value is not None else "True value"
+    name = name or "SMC's estimate"
+    if value is None:
+        return figures((name, "none", "See why below.") if final else (name, "…", ""))
+    if error is None:
+        return figures((name, f"{value:.2f}", "so far" if not final else "See the warning."))
+    if contracted and not final:
+        return figures((name, formatting.to_precision(value, error + _UNCHECKED_ERROR), "so far"))
+    digits, notes = formatting.to_precision(value, error), [f"± {formatting.rounded(error)}"]
+    if error < (_INVISIBLE_ERROR if contracted else 100 * ROUNDING):
+        digits, notes = f"{round(value, 10):.10g}", [] if contracted else ["up to rounding"]
+    elif final and not contracted and not result.warnings:
+        notes[0] += " (95%)"
+    if not final:
+        notes.append("so far")
+    elif result.warnings:
+        notes.append("see the warning")
+    elif contracted:
+        notes.append("by tensor contraction")
+    return figures((name, digits, ", ".join(notes)))
+
+
+def limit_verdict(contracted: Capacity, sampled: Capacity | None) -> Markup:
+    """Return both methods' warnings and whether they agree. `sampled` is None until it is final."""
+    warnings = list(warning_texts(contracted))
+    if sampled is None:
+        return notices(warnings, "warning")
+    warnings += [f"SMC: {text}" for text in warning_texts(sampled) if text not in warnings]
+    # An estimate that warns is no evidence against a contraction that does not.
+    conflict = disagreement(contracted, sampled)
+    if conflict and (contracted.warnings or not sampled.warnings):
+        warnings.insert(0, str(conflict))
+    shown = notices(warnings, "warning")
+    if conflict or sampled.warnings or sampled.capacity is None or sampled.error is None:
+        return shown
+    if contracted.capacity is None or contracted.error is None:
+        return notices(["SMC's sizes settle, and it has enough particles."], "good") + shown
+    if contracted.warnings:
+        return notices(["SMC gives the same value, within the errors."], "good") + shown
+    if abs(sampled.capacity - contracted.capacity) <= sampled.error + contracted.error:
+        return notices(["SMC's interval holds the true value."], "good")
+    missed = "SMC's interval just misses the true value, as a 95% interval sometimes does."
+    return notices([missed], "plain")

@@ -19,7 +19,12 @@ def test_the_page_gives_the_apis_capacity_and_a_valid_lattice():
     expected = capvis.capacity(rule, method="smc", particles=20, seed=4)
     figure = f"<b>{formatting.to_precision(expected.capacity, expected.error)}</b>"
     assert figure in html(app) and f"± {formatting.rounded(expected.error)}" in html(app)
-    assert code_blocks(app)[1] == f"capvis capacity --constraint {rule} -N 20 --seed 4"
+    assert f"<b>{capvis.capacity(rule).capacity:.10f}</b>by tensor contraction" in html(app)
+    assert "interval holds the true value" in html(app)
+    assert code_blocks(app)[1].splitlines() == [
+        f"capvis capacity --constraint {rule} --method contraction",
+        f"capvis capacity --constraint {rule} -N 20 --seed 4 --method smc",
+    ]
     first = lattice_on(app)
     next(button for button in app.button if button.label == "Draw another").click().run()
     assert figure in html(checked(app)) and (lattice_on(app) != first).any()

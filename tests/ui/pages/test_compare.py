@@ -22,4 +22,4 @@ def test_links(link, shown):
 def test_the_view_by_size_gives_the_infinite_capacity_of_the_chosen_constraint():
     app = visit("compare", "view=sizes&constraint=forbid:1/1&fugacity=2&N=2&runs=2")
     # The weights of a column with no 11 grow as the root of x² = x + λ, which is 2.
-    assert "<b>1.00000000</b>" in html(app)
+    assert "<b>1</b>by tensor contraction" in html(app)

@@ -136,6 +136,26 @@ def test_odd_runs_play_to_their_end(watch, settings, said):
     assert said in text and not re.search("NaN|undefined|null|Infinity", text)
 
 
+@pytest.mark.parametrize("size", [(8, 256), (40, 1024)])
+def test_a_long_run_fills_its_picture_from_the_first_second(watch, size):
+    page = watch(Settings(size, particles=12, seed=1))
+    page.get_by_role("slider").fill("0")
+    page.evaluate("""() => {
+      const {clock} = document.getElementById('player').player;
+      clock.playing = true;
+      clock.advance(1);
+      clock.jump(clock.target);
+    }""")
+    expect(page.get_by_role("status")).to_have_text(re.compile(r"Column 1\d of"))
+    painted = page.locator(".tree canvas").evaluate("""canvas => {
+      const [width, height] = [canvas.width, Math.floor(0.85 * canvas.height)];
+      const {data} = canvas.getContext('2d').getImageData(0, 0, width, height), columns = new Set();
+      for (let at = 0; at < width * height; at++) if (data[4 * at + 3] > 200) columns.add(at % width);
+      return columns.size / width;
+    }""")
+    assert painted > 0.8
+
+
 def test_a_clicker_that_goes_past_either_end_is_reported_once(watch):
     page = watch(Settings((4, 3), particles=4))
     page.evaluate("""() => {

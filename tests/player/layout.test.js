@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { Forest } from "../../capvis/player/script/forest.js";
+import { wrap } from "../../capvis/player/script/lattice.js";
 import { spreadOut } from "../../capvis/player/script/round.js";
 import { layOut } from "../../capvis/player/script/round-layout.js";
 
@@ -80,6 +81,19 @@ test("every lattice fits its lane, and the parts fit the picture", () => {
         assert.ok(at.particle + length.lattice < at.weight);
         assert.ok(at.copy + length.lattice <= (down ? PROJECTOR.height : PROJECTOR.width));
       }
+    }
+  }
+});
+
+test("a lattice is wrapped only if it is long, and always fits its box", () => {
+  assert.deepEqual(wrap(30, 30, 320, 230, 1), { bands: 1, across: 30, cell: 7 });
+  assert.equal(wrap(256, 256, 320, 230, 1).bands, 1);
+  assert.deepEqual(wrap(8, 256, 320, 230, 1), { bands: 4, across: 64, cell: 5 });
+  for (const rows of [1, 3, 8, 50]) {
+    for (const columns of [1, 81, 255, 1024]) {
+      const { bands, across, cell } = wrap(rows, columns, 640, 460, 2);
+      assert.ok((bands - 1) * across < columns && columns <= bands * across);
+      assert.ok(across * cell <= 640.001 && (bands * (rows + 2) - 2) * cell <= 460.001);
     }
   }
 });

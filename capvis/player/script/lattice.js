@@ -1,7 +1,35 @@
 // Paints one particle's lattice as it fills in.
 
 /** @import { Forest } from "./forest.js" */
-import { Surface } from "./elements.js";
+import { clamp, Surface } from "./elements.js";
+
+// In cells.
+const BAND_GAP = 2;
+// In CSS pixels. A lattice whose cells would be smaller is wrapped, if that enlarges them enough.
+const LEGIBLE_CELL = 4;
+
+/**
+ * Returns the layout that fits a lattice in a box. A long one is wrapped into bands, like text.
+ * @param {number} rows
+ * @param {number} columns
+ * @param {number} width in the screen's own pixels, as is the cell's size in the result
+ * @param {number} height
+ * @param {number} density
+ */
+export function wrap(rows, columns, width, height, density) {
+  /** @param {number} bands */
+  const layoutOf = (bands) => {
+    const across = Math.ceil(columns / bands);
+    const down = bands * (rows + BAND_GAP) - BAND_GAP;
+    const fit = Math.min(width / across, height / down, 64 * density);
+    return { bands: Math.ceil(columns / across), across, cell: fit >= 5 ? Math.floor(fit) : fit };
+  };
+  const whole = layoutOf(1);
+  if (whole.cell >= LEGIBLE_CELL * density) return whole;
+  const wrapped = Array.from({ length: 16 }, (_, index) => layoutOf(index + 1));
+  const best = wrapped.reduce((one, other) => (other.cell > one.cell ? other : one));
+  return best.cell >= 1.5 * whole.cell ? best : whole;
+}
 
 /** The overview's picture of the chosen particle's lattice. */
 export class Lattice extends Surface {
@@ -14,6 +42,7 @@ export class Lattice extends Surface {
     this.ones = document.createElement("canvas");
     /** @type {number[]} */
     this.line = [];
+    this.layout = { bands: 1, across: this.run.columns, cell: 0 };
   }
 
   /**
@@ -40,6 +69,14 @@ export class Lattice extends Surface {
     ctx.fillRect(0, 0, columns, shownRows);
   }
 
+  /** Matches the canvas to its box, and lays the cells out in it. */
+  measure() {
+    super.measure();
+    const room = this.canvas.height - 1.6 * this.em * this.density;
+    const { shownRows, columns } = this.run;
+    this.layout = wrap(shownRows, columns, this.canvas.width, room, this.density);
+  }
+
   /**
    * Draws the lattice of a line of nodes.
    * @param {number[]} line
@@ -48,43 +85,49 @@ export class Lattice extends Surface {
    */
   draw(line, built, shared) {
     if (line !== this.line) this.paintOnes(line);
-    const { shownRows: rows, columns } = this.run;
+    const { bands, across, cell } = this.layout;
     const ctx = this.clear();
-    // In the screen's own pixels, so that every cell is the same size and has sharp edges.
-    ctx.resetTransform();
-    const room = this.canvas.height - 1.6 * this.em * this.density;
-    const fit = Math.min(this.canvas.width / columns, room / rows, 64 * this.density);
-    const cell = fit >= 5 ? Math.floor(fit) : fit;
-    const [width, height] = [cell * columns, cell * rows];
-    const front = Math.round(cell * built);
     if (!(cell > 0)) return;
+    const pitch = cell * (this.run.shownRows + BAND_GAP);
+    for (let band = 0; band < bands; band++) {
+      // In the screen's own pixels, so that every cell is the same size and has sharp edges.
+      ctx.setTransform(1, 0, 0, 1, 0, Math.round(band * pitch));
+      this.drawBand(band * across, built, Math.min(shared, built));
+    }
+    if (!shared) return;
+    const bottom = (bands * pitch - BAND_GAP * cell) / this.density;
+    ctx.setTransform(this.density, 0, 0, this.density, 0, 0);
+    ctx.fillText("shared by all particles", 0, bottom + 1.3 * this.em);
+  }
+
+  /**
+   * Draws the band that starts at column `first`, and outlines its columns that all particles share.
+   * @param {number} first
+   * @param {number} built
+   * @param {number} shared
+   */
+  drawBand(first, built, shared) {
+    const { ctx, density } = this;
+    const { across, cell } = this.layout;
+    const rows = this.run.shownRows;
+    /** @param {number} column */
+    const x = (column) => Math.round(cell * clamp(column - first, 0, across));
+    const [width, height, front] = [x(this.run.columns), cell * rows, x(built)];
     ctx.globalAlpha = 0.035;
     ctx.fillRect(front, 0, width - front, height);
     ctx.globalAlpha = 0.11;
     ctx.fillRect(0, 0, front, height);
     ctx.globalAlpha = 1;
     ctx.imageSmoothingEnabled = cell < 2;
-    if (front) ctx.drawImage(this.ones, 0, 0, front / cell, rows, 0, 0, front, height);
-    if (fit >= 5) {
+    if (front) ctx.drawImage(this.ones, first, 0, front / cell, rows, 0, 0, front, height);
+    if (cell >= 5) {
       const gap = Math.ceil(cell / 14);
       for (let row = 1; row <= rows; row++) ctx.clearRect(0, row * cell - gap, width, gap);
-      for (let at = 1; at <= columns; at++) ctx.clearRect(at * cell - gap, 0, gap, height);
+      for (let at = 1; at <= across; at++) ctx.clearRect(at * cell - gap, 0, gap, height);
     }
-    ctx.scale(this.density, this.density);
-    if (shared)
-      this.markShared((cell * Math.min(shared, built)) / this.density, height / this.density);
-  }
-
-  /**
-   * Outlines and labels the columns that all particles share.
-   * @param {number} width
-   * @param {number} height
-   */
-  markShared(width, height) {
-    const ctx = this.ctx;
-    ctx.lineWidth = 2;
-    ctx.strokeRect(1, 1, Math.max(width - 2, 1), height - 2);
-    ctx.textAlign = "left";
-    ctx.fillText("shared by all particles", 0, height + 1.3 * this.em);
+    if (shared <= first) return;
+    ctx.lineWidth = 2 * density;
+    const inside = Math.max(x(shared) - 2 * density, density);
+    ctx.strokeRect(density, density, inside, height - 2 * density);
   }
 }

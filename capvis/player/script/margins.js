@@ -86,7 +86,7 @@ export class WeightBars {
  * @param {number} front
  */
 export function drawAxis(tree, front) {
-  const { ctx, run, em, bottom } = tree;
+  const { ctx, span, em, bottom } = tree;
   const [left, baseline] = [tree.x(-1), tree.height - 0.3 * em];
   const length = ctx.measureText(tree.bars.label).width;
   const start = Math.min(front + GAP, tree.width - length);
@@ -101,9 +101,9 @@ export function drawAxis(tree, front) {
   label("column", left);
   const afterName = left + ctx.measureText("column ").width;
   const most = (tree.right - left) / (4 * em);
-  const gap = [1, 2, 5, 10, 20, 50, 100, 200].find((each) => run.columns / each <= most) ?? 500;
-  for (let column = gap; column <= run.columns; column += gap) {
-    const x = lerp(left, tree.right, column / run.columns);
+  const gap = [1, 2, 5, 10, 20, 50, 100, 200].find((each) => span / each <= most) ?? 500;
+  for (let column = gap; column <= span; column += gap) {
+    const x = lerp(left, tree.right, column / span);
     const text = String(column);
     const from = x - ctx.measureText(text).width / 2;
     if (from > afterName) label(text, from);

@@ -7,7 +7,7 @@ import { Forest } from "./forest.js";
 import { columnsText, countText, grouped, truthText } from "./format.js";
 import { Lattice } from "./lattice.js";
 import { Sparkline } from "./sparkline.js";
-import { Tree } from "./tree.js";
+import { FIRST_STEPS, Tree } from "./tree.js";
 
 /** The view of a whole run, with one frame for each step. */
 export class Overview {
@@ -95,9 +95,14 @@ export class Overview {
     return this.lastFrame();
   }
 
-  /** Returns a pace at which the run takes about 10 seconds, or less if it has few steps. */
-  pace() {
-    return { move: Math.min(0.7, (10 * this.run.width) / this.run.columns), hold: 0 };
+  /**
+   * Returns a pace at which the run takes about 10 seconds, or less if it has few steps. A long run
+   * starts more slowly, while its axis is short and most founders die out.
+   * @param {number} frame
+   */
+  pace(frame) {
+    const even = Math.min(0.7, (10 * this.run.width) / this.run.columns);
+    return { move: Math.max(even, 0.1 * Math.min(1, FIRST_STEPS / frame)), hold: 0 };
   }
 
   /**
@@ -166,6 +171,8 @@ export class Overview {
     if (last === step && forest.alive[node]) {
       title = `Particle ${grouped(forest.numbers[node] + 1)}`;
       note = sharingText(run, shared, this.tree.linesAt(step).counts[line[0]]);
+      const { bands, across } = this.lattice.layout;
+      if (bands > 1) note = `Wrapped every ${across} columns.`;
     } else if (line.length) {
       title = "A dead line";
       note = `It ended at column ${run.ends[last]}: ${this.causeOfDeath(node)}.`;

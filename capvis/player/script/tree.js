@@ -11,6 +11,21 @@ const EDGE = 8;
 const FEW = 40;
 // In pixels. A line that turned more often than this would be illegible.
 const SHORTEST_EDGE = 5;
+// A run of more steps would start as a sliver, so its axis starts short and grows with it.
+const MOST_STEPS_ON_FIXED_AXIS = 40;
+export const FIRST_STEPS = 8;
+// The grey picture is stretched by at most this factor before it is painted again.
+const MOST_STRETCH = 1.3;
+
+/**
+ * Returns how many columns the axis spans when this many have been built.
+ * @param {{columns: number, width: number}} run
+ * @param {number} built
+ */
+export function axisSpan({ columns, width }, built) {
+  if (columns <= MOST_STEPS_ON_FIXED_AXIS * width) return columns;
+  return Math.max(built, FIRST_STEPS * width);
+}
 
 /** The overview's picture of the genealogy. */
 export class Tree extends Surface {
@@ -29,6 +44,8 @@ export class Tree extends Surface {
     // Every line that there has been, in grey. It is painted a step at a time, as it is needed.
     this.past = document.createElement("canvas");
     this.pastSteps = 0;
+    // The columns that the axis spans, on screen and in that picture.
+    this.span = this.pastSpan = forest.run.columns;
     /** @type {{step: number, living: Strokes, dying: Strokes, counts: Uint16Array} | null} */
     this.current = null;
     this.right = 0;
@@ -52,7 +69,7 @@ export class Tree extends Surface {
    * @param {number} step
    */
   x(step) {
-    return lerp(EDGE, this.right, (this.run.ends[step] ?? 0) / this.run.columns);
+    return lerp(EDGE, this.right, (this.run.ends[step] ?? 0) / this.span);
   }
 
   /**
@@ -163,6 +180,15 @@ export class Tree extends Surface {
    */
   paintPast(step) {
     const ctx = /** @type {CanvasRenderingContext2D} */ (this.past.getContext("2d"));
+    const { span, run } = this;
+    const pastSpan =
+      run.columns /
+      MOST_STRETCH ** Math.floor(Math.log(run.columns / span) / Math.log(MOST_STRETCH));
+    if (pastSpan !== this.pastSpan) {
+      ctx.clearRect(0, 0, this.width + 1, this.height + 1);
+      this.pastSteps = 0;
+    }
+    this.span = this.pastSpan = pastSpan;
     ctx.setTransform(this.density, 0, 0, this.density, 0, 0);
     ctx.strokeStyle = GREY;
     // One screen pixel is by far the quickest width to paint.
@@ -177,6 +203,7 @@ export class Tree extends Surface {
       }
       ctx.stroke();
     }
+    this.span = span;
   }
 
   /**
@@ -188,6 +215,10 @@ export class Tree extends Surface {
   draw(step, progress, line) {
     if (!this.canvas.width || !this.canvas.height) return;
     const ctx = this.clear();
+    const { ends } = this.run;
+    const span = axisSpan(this.run, lerp(ends[step - 1] ?? 0, ends[step], progress));
+    if (span !== this.span) this.current = null;
+    this.span = span;
     const front = lerp(this.x(step - 1), this.x(step), progress);
     const { living, dying, counts } = this.linesAt(step);
     this.paintPast(step);
@@ -197,7 +228,9 @@ export class Tree extends Surface {
     ctx.beginPath();
     ctx.rect(0, 0, Math.ceil(front), this.bottom);
     ctx.clip();
-    ctx.drawImage(this.past, 0, 0, this.past.width / this.density, this.past.height / this.density);
+    const stretch = this.pastSpan / span;
+    const [width, height] = [this.past.width / this.density, this.past.height / this.density];
+    ctx.drawImage(this.past, EDGE * (1 - stretch), 0, width * stretch, height);
     this.stroke(dying, 1 - progress);
     this.stroke(living, 1);
     this.outline(this.strokes(line.slice(0, step + 1), counts));

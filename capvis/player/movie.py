@@ -7,6 +7,7 @@ from pathlib import Path
 from capvis.constraints import constraint_for
 from capvis.player import bundle
 from capvis.player.recording import Recording, record
+from capvis.player.still import still_image
 from capvis.running.work import Work
 from capvis.settings import Settings
 from capvis.text import formatting, html
@@ -39,21 +40,31 @@ class Movie:
 
     def _repr_html_(self) -> str:
         """Return the player in a frame, for a notebook to show."""
-        return str(html.render("player/templates/notebook_frame.html", page=self._page()))
+        frame = html.render(
+            "player/templates/notebook_frame.html",
+            page=self._page(),
+            caption=self._caption(),
+            still=still_image(self._recording),
+        )
+        return str(frame)
 
-    def _page(self) -> str:
-        """Return the player and this recording as one HTML page."""
+    def _caption(self) -> str:
+        """Return the sentences that say what was run."""
         settings = self.settings
-        caption = (
+        return (
             f"Sequential Monte Carlo grows {formatting.plural(settings.particles, 'particle')}, "
             f"each a {formatting.dimensions(settings.size)} lattice in which "
             f"{constraint_for(settings.constraint).rule}. {settings.traits.label}, "
             f"seed {settings.seed}."
         )
+
+    def _page(self) -> str:
+        """Return the player and this recording as one HTML page."""
         options = {"recordings": [self._recording.text], "autoplay": True, "keys": True}
         return html.render(
             "player/templates/movie.html",
-            caption=caption,
+            caption=self._caption(),
+            still=still_image(self._recording),
             style=bundle.style("overview"),
             script=bundle.script("overview"),
             host=bundle.join_modules("framed"),

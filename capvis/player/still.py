@@ -1,15 +1,16 @@
 """A picture of a finished run's ancestry, which stands in for the player where no script runs."""
 
 import json
-from base64 import b64decode
+from base64 import b64decode, b64encode
 
 import numpy as np
+from markupsafe import Markup
 from numpy.typing import NDArray
 
 from capvis.charts.drawing import Canvas, Drawing, particle_colour
 from capvis.charts.style import TRUTH
 from capvis.player.recording import Recording
-from capvis.text import formatting
+from capvis.text import formatting, html
 
 _LEFT, _WIDTH, _TOP, _HEIGHT = 12, 536, 6, 280
 # More grey lines than this would merge into a grey area, and add tens of kilobytes to a page.
@@ -24,13 +25,13 @@ def draw_still(recording: Recording) -> Drawing:
         np.split(np.frombuffer(b64decode(run[name]), dtype).astype(int), np.cumsum(sizes)[:-1])
         for name, dtype in (("parents", "<u2"), ("alive", "u1"))
     )
-    canvas, founders, first = Canvas(), int(recording.founders[-1]), run["ends"][0]
+    canvas, founders = Canvas(), int(recording.founders[-1])
     is_complete = True
-    if len(sizes) > 1:
-        xs = _LEFT + _WIDTH * (np.array(run["ends"]) - first) / (run["columns"] - first)
+    if sizes:
+        xs = _LEFT + _WIDTH * np.array([0, *run["ends"]]) / run["columns"]
         # If every particle died, the recording ends early and no line survives.
         is_complete = _draw_lines(canvas, xs.round(), parents, (alive[-1] > 0) & (founders > 0))
-    canvas.text(_LEFT, 318, f"column {first}")
+    canvas.text(_LEFT, 318, "column 1")
     canvas.text(_LEFT + _WIDTH, 318, f"column {run['columns']}", "end")
     shown = f"{run['window']:,} of " if run["window"] < run["particles"] else ""
     return canvas.drawing(
@@ -39,6 +40,12 @@ def draw_still(recording: Recording) -> Drawing:
         "colour, or is grey if it died out."
         + ("" if is_complete else " The shortest grey lines are left out."),
     )
+
+
+def still_image(recording: Recording) -> Markup:
+    """Return the still and its caption as HTML that a notebook's sanitiser lets through."""
+    drawing, parts = draw_still(recording), html.macros("player/templates/still.html")
+    return parts.image(drawing, b64encode(parts.svg_file(drawing).encode()).decode())
 
 
 def _draw_lines(canvas: Canvas, xs: NDArray, parents: list[NDArray], final: NDArray) -> bool:
@@ -55,13 +62,15 @@ def _draw_lines(canvas: Canvas, xs: NDArray, parents: list[NDArray], final: NDAr
     ranks = np.arange(len(parents[0]))
     # The founders that survive get the first colours, so that few of them share one.
     colours = np.cumsum(np.isinf(lifetimes[0])) - 1
+    # A founder has no parent, so its line is level.
+    parents = [ranks, *parents[1:]]
     steps = []
-    for step in range(1, len(parents)):
+    for step in range(len(parents)):
         starts = _heights(ranks)[parents[step]]
         # Children are listed in the order of their parents, so that no lines cross.
         ranks = np.argsort(np.argsort(ranks[parents[step]], kind="stable"))
         colours = colours[parents[step]]
-        columns = xs[step - 1], starts, xs[step], _heights(ranks), colours, lifetimes[step]
+        columns = xs[step], starts, xs[step + 1], _heights(ranks), colours, lifetimes[step]
         steps.append(np.column_stack(np.broadcast_arrays(*columns)))
     lines = np.concatenate(steps)
     living, dead = lines[np.isinf(lines[:, 5])], lines[np.isfinite(lines[:, 5])]

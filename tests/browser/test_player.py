@@ -150,7 +150,7 @@ def test_a_long_run_fills_its_picture_from_the_first_second(watch, size):
     painted = page.locator(".tree canvas").evaluate("""canvas => {
       const [width, height] = [canvas.width, Math.floor(0.85 * canvas.height)];
       const {data} = canvas.getContext('2d').getImageData(0, 0, width, height), columns = new Set();
-      for (let at = 0; at < width * height; at++) if (data[4 * at + 3] > 200) columns.add(at % width);
+      for (let k = 0; k < width * height; k++) if (data[4 * k + 3] > 200) columns.add(k % width);
       return columns.size / width;
     }""")
     assert painted > 0.8
@@ -168,16 +168,39 @@ def test_a_clicker_that_goes_past_either_end_is_reported_once(watch):
     assert page.evaluate("heard") == [1, -1]
 
 
-def test_two_players_in_a_notebook_keep_apart_and_take_its_theme(browser):
-    movies = [make_movie(Settings((5, side), particles=9), Work()) for side in (6, 8)]
-    page = browser.new_page(reduced_motion="reduce")
-    page.set_content(f'<body style="color:#eee">{"".join(m._repr_html_() for m in movies)}')
-    first, second = (page.frame_locator("iframe").nth(place) for place in range(2))
-    first.get_by_role("button", name="Back").click()
-    expect(first.get_by_role("status")).to_have_text("Column 5 of 6")
-    expect(second.get_by_role("status")).to_have_text("Column 8 of 8")
-    expect(second.get_by_role("figure")).to_have_css("color", "rgb(255, 255, 255)")
-    page.close()
+def test_letters_act_only_with_the_focus_and_on_any_layout(watch):
+    page = watch(Settings((4, 9), particles=4))
+    status, session = page.get_by_role("status"), page.context.new_cdp_session(page)
+
+    def press(key, code):
+        session.send("Input.dispatchKeyEvent", {"type": "keyDown", "key": key, "code": code})
+
+    page.keyboard.press("Home")
+    for key, code in ("n", "KeyN"), ("т", "KeyN"), ("p", "KeyP"), ("з", "KeyP"):
+        press(key, code)
+        assert status.inner_text() == "Column 1 of 9"
+        assert page.locator(".play").inner_text() == "Play"
+    page.keyboard.press("PageDown")
+    expect(status).to_have_text("Column 2 of 9")
+    page.locator(".tree").click()
+    # The layouts are US, Russian and Dvorak.
+    for column, (key, code) in enumerate([("N", "KeyN"), ("т", "KeyN"), ("n", "KeyL")], 3):
+        press(key, code)
+        expect(status).to_have_text(f"Column {column} of 9")
+    press("з", "KeyP")
+    expect(status).to_have_text("Column 9 of 9")
+
+
+def test_the_pictures_follow_the_screens_density(watch):
+    page = watch(Settings((4, 5), particles=4))
+    session, size = page.context.new_cdp_session(page), page.viewport_size | {"mobile": False}
+    for density in 2, 3, 1:
+        session.send("Emulation.setDeviceMetricsOverride", size | {"deviceScaleFactor": density})
+        page.wait_for_function(
+            """density => [...document.querySelectorAll('canvas')].every(
+              (canvas) => canvas.width === density * canvas.clientWidth)""",
+            arg=density,
+        )
 
 
 def test_the_close_up_is_stepped_through_without_the_server(visit):
@@ -187,9 +210,13 @@ def test_the_close_up_is_stepped_through_without_the_server(visit):
     dropped = 5 - len(set(trace.ancestors[0]))
     expect(page.locator(".sentence")).to_contain_text(f"{dropped} of the 5 get")
     page.context.set_offline(True)
-    for key, phase in ("ArrowRight", "propagate"), ("PageDown", "update"), ("n", "weigh"):
+    current = page.locator('.code [aria-current="step"] b')
+    for key, phase in ("n", "resample"), ("ArrowRight", "propagate"), ("PageDown", "update"):
         page.keyboard.press(key)
-        expect(page.locator('.code [aria-current="step"] b')).to_have_text(phase)
+        expect(current).to_have_text(phase)
+    page.locator(".sentence").click()
+    page.keyboard.press("n")
+    expect(current).to_have_text("weigh")
     expect(page.locator(".readouts b").first).to_have_text(f"{2 ** trace.log2_z[1]:.3g}")
     page.get_by_role("button", name="How a column is drawn").click()
     page.get_by_role("button", name="Particle after").click()

@@ -27,7 +27,8 @@ def script(host: Path) -> str:
     They are joined into a plain script, because a page opened from a file cannot import modules.
     """
     paths = [*(_FOLDER / "script" / f"{name}.js" for name in _MODULES), host]
-    return "".join(_MODULE_SYNTAX.sub("", path.read_text(encoding="utf-8")) for path in paths)
+    own = (_MODULE_SYNTAX.sub("", path.read_text(encoding="utf-8")) for path in paths)
+    return bundle.join_modules("letters") + "".join(own)
 
 
 @cache

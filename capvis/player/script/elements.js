@@ -1,5 +1,10 @@
 // Small helpers for building the page and painting on it.
 
+import { isPrinting } from "./screen.js";
+
+// About 300 dots per inch.
+const PRINT_DENSITY = 3;
+
 /**
  * Creates an element. Children that are strings stay text.
  * @template {keyof HTMLElementTagNameMap} Tag
@@ -83,7 +88,7 @@ export class Surface {
     this.font = `${style.fontSize} ${style.fontFamily}`;
     this.width = this.box.clientWidth;
     this.height = this.box.clientHeight;
-    this.density = devicePixelRatio;
+    this.density = isPrinting() ? PRINT_DENSITY : devicePixelRatio;
     this.canvas.width = Math.round(this.width * this.density);
     this.canvas.height = Math.round(this.height * this.density);
   }

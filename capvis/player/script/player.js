@@ -3,16 +3,16 @@
 /** @import { Pace } from "./clock.js" */
 import { Clock, prefersReducedMotion } from "./clock.js";
 import { element, write } from "./elements.js";
+import { isPrinting, onDisplayChange, whenShown } from "./screen.js";
 import { pressKey, Transport } from "./transport.js";
 
 /**
  * @typedef {object} Options
  * @property {string[]} recordings JSON texts.
- * @property {boolean} autoplay
- * @property {boolean} keys Whether keys work from anywhere on the page. If not, they work inside the
- *   player, and a clicker's page keys are left to the slides around it.
+ * @property {boolean} autoplay Whether to play once, as soon as the player can be seen.
+ * @property {boolean} keys Whether keys other than letters work from anywhere on the page. If not,
+ *   they work inside the player, and a clicker's page keys are left to the slides around it.
  * @property {number} [height]
- * @property {string | null} [onward] A link to open when a clicker goes past the end.
  * @property {(direction: 1 | -1) => void} [onEdge] Called when a clicker's Page Down (1) or Page Up
  *   (-1) goes past an end. The key then goes no further. Without it, the key is left to the page.
  * @property {{moment: number, particle: number, navigation: number}} [start] Where the link says to
@@ -50,13 +50,18 @@ export class Player {
     this.transport = new Transport(this.clock);
     this.status = element("p", { role: "status", class: "status" });
     this.stage = element("div", { class: "views" });
-    this.figure = element("figure", { class: "player" }, this.stage, this.transport.element);
+    // With a tabindex, a click on a picture gives the player the focus.
+    this.figure = element("figure", { class: "player", tabindex: "-1" });
+    this.figure.append(this.stage, this.transport.element);
+    /** @type {(() => void) | null} Set while the player waits to be seen. It ends the wait. */
+    this.cancelAutoplay = null;
     this.transport.scrubber.before(this.status);
     root.append(this.figure);
     new ResizeObserver(() => this.measure()).observe(this.stage);
-    // The style sheet gives the text colour a transition, which tells of any change of theme.
-    this.figure.addEventListener("transitionend", (event) => {
-      if (event.target === this.figure) this.measure();
+    onDisplayChange(this.figure, () => {
+      // A run that nobody has paused is printed whole.
+      if (isPrinting() && (this.clock.playing || this.cancelAutoplay)) this.retime(Infinity);
+      this.measure();
     });
     this.listenForKeys();
   }
@@ -89,7 +94,11 @@ export class Player {
     if (sameRuns && !navigated) return this.draw();
     const plays = options.autoplay && !prefersReducedMotion();
     this.retime(plays ? 0 : first);
-    if (plays) this.clock.toggle();
+    if (!plays) return;
+    this.cancelAutoplay = whenShown(this.stage, () => {
+      this.cancelAutoplay = null;
+      if (!this.clock.playing && this.clock.target === 0) this.clock.toggle();
+    });
   }
 
   /**
@@ -97,12 +106,20 @@ export class Player {
    * @param {number} frame
    */
   retime(frame) {
+    this.cancelAutoplay?.();
+    this.cancelAutoplay = null;
     this.clock.last = this.longest().lastFrame();
     this.clock.jump(frame);
   }
 
   /** Lays the views out again, and redraws them. */
   measure() {
+    const picture = this.stage.querySelector(".surface");
+    if (picture?.clientHeight && !isPrinting()) {
+      // On paper the style sheet gives the pictures the proportions that they had on screen.
+      const aspect = picture.clientHeight / this.stage.clientWidth;
+      this.figure.style.setProperty("--screen-aspect", String(aspect));
+    }
     for (const view of this.views) view.measure();
     this.draw();
   }
@@ -131,7 +148,8 @@ export class Player {
       const inView = bottom > 0 && top < innerHeight;
       const inside = event.composedPath().includes(this.figure);
       if (this.options.keys ? inView || inside : inside && !event.key.startsWith("Page")) {
-        pressKey(event, this.clock, this.longest().nextPhase(this.clock.target), this.options);
+        const nextPhase = this.longest().nextPhase(this.clock.target);
+        pressKey(event, this.clock, nextPhase, inside, this.options.onEdge);
       }
     };
     addEventListener("keydown", listener, true);

@@ -3,8 +3,11 @@
 /** @import { Clock } from "./clock.js" */
 /** @import { Options } from "./player.js" */
 import { element, icon, iconButton, write } from "./elements.js";
+import { letterOf } from "./letters.js";
 
 const SPEEDS = [1, 2, 4, 0.5];
+/** @type {{[key: string]: 1 | -1 | undefined}} */
+const STEP_KEYS = { PageDown: 1, ArrowRight: 1, PageUp: -1, ArrowLeft: -1 };
 
 /** The playback controls. */
 export class Transport {
@@ -77,38 +80,38 @@ function focusNeedsKey(event) {
  * @param {KeyboardEvent} event
  * @param {Clock} clock
  * @param {number} nextPhase its first frame
- * @param {Options} options
+ * @param {boolean} focused Whether the focus is in the player. Letters act only then, because
+ *   speech input and screen readers send letters for their own purposes (WCAG 2.1.4).
+ * @param {Options["onEdge"]} onEdge
  */
-export function pressKey(event, clock, nextPhase, { onEdge, onward: link }) {
+export function pressKey(event, clock, nextPhase, focused, onEdge) {
   if (event.altKey || event.ctrlKey || event.metaKey || focusNeedsKey(event)) return;
-  const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
-  const onward = key === "ArrowRight" || key === "PageDown";
-  const back = key === "ArrowLeft" || key === "PageUp";
-  // Past either end, the page keys go back to scrolling the page.
-  const stuck = clock.target === (onward ? clock.last : 0) && !clock.playing;
-  if (key === "PageDown" && stuck && link) location.assign(keepingEmbedOptions(link));
-  const pastEdge = key.startsWith("Page") && stuck;
-  if (pastEdge && onEdge) onEdge(onward ? 1 : -1);
-  else if (pastEdge && !event.composedPath().some(isSlider)) return;
-  else if (onward || back) clock.step(onward ? 1 : -1);
-  else if (key === "p") clock.toggle();
-  else if (key === "n") clock.jump(nextPhase);
-  else if (key === "Home") clock.jump(0);
+  const direction = STEP_KEYS[event.key];
+  const letter = focused ? letterOf(event) : null;
+  if (direction && !clock.playing && clock.target === (direction > 0 ? clock.last : 0)) {
+    if (!onEdge) return leaveToPage(event, focused);
+    if (event.key.startsWith("Page")) onEdge(direction);
+  } else if (direction) clock.step(direction);
+  else if (letter === "P") clock.toggle();
+  else if (letter === "N") clock.jump(nextPhase);
+  else if (event.key === "Home") clock.jump(0);
   else return;
   event.preventDefault();
   event.stopPropagation();
 }
 
 /**
- * Returns a link with this page's `embed` parameters, which Streamlit hides from the server.
- * @param {string} link
+ * Leaves a key that goes past either end of the run to the page, or to the slides around it.
+ * @param {KeyboardEvent} event
+ * @param {boolean} focused
  */
-function keepingEmbedOptions(link) {
-  const url = new URL(link, location.href);
-  for (const [name, value] of new URLSearchParams(location.search)) {
-    if (name.startsWith("embed")) url.searchParams.append(name, value);
-  }
-  return url;
+function leaveToPage(event, focused) {
+  const onSlider = event.composedPath().some(isSlider);
+  // An arrow that is held down stops at the end.
+  const isHeld = event.repeat && event.key.startsWith("Arrow");
+  // A clicker must not move a slider. Those outside the player are moved by scripts.
+  if (onSlider || isHeld) event.preventDefault();
+  if ((onSlider && !focused) || isHeld) event.stopPropagation();
 }
 
 /** @param {EventTarget} target */

@@ -4,7 +4,6 @@ import { findClashes } from "../../../capvis/course/viewer/script/board.js";
 import {
   directionOf,
   forwardLabel,
-  letterOf,
   slideWithin,
 } from "../../../capvis/course/viewer/script/navigation.js";
 
@@ -23,19 +22,6 @@ test("a key that has another use is left alone", () => {
   assert.equal(directionOf({ key: "PageUp" }, { pageKeys: true, arrowKeys: false }), -1);
   assert.equal(directionOf({ key: "PageUp" }, { pageKeys: false, arrowKeys: true }), null);
 });
-
-for (const [layout, press, letter] of [
-  ["US", { key: "b", code: "KeyB" }, "B"],
-  ["French", { key: "a", code: "KeyQ" }, "A"],
-  ["Russian", { key: "ф", code: "KeyA" }, "A"],
-  ["Russian", { key: "ж", code: "Semicolon" }, null],
-  ["US", { key: "c", code: "KeyC", ctrlKey: true }, null],
-  ["US", { key: "Dead", code: "KeyA" }, null],
-]) {
-  test(`${JSON.stringify(press)} on a ${layout} keyboard is ${letter}`, () => {
-    assert.equal(letterOf(press), letter);
-  });
-}
 
 test("any number in a link opens a slide that exists", () => {
   const opened = [0, 2, 3, 99, -1, 1.5, Number.NaN].map((wanted) => slideWithin(wanted, 3));

@@ -18,17 +18,6 @@ export function directionOf(press, { pageKeys, arrowKeys }) {
 }
 
 /**
- * Returns the capital letter that a key stands for, or null. On a layout that is not Latin, this
- * is the letter at the same position of a US keyboard.
- * @param {Key} press
- */
-export function letterOf({ key, code, altKey, ctrlKey, metaKey }) {
-  if (altKey || ctrlKey || metaKey || !/^\p{L}$/u.test(key)) return null;
-  if (/^\p{Script=Latin}$/u.test(key)) return key.toUpperCase();
-  return code.match(/^Key([A-Z])$/)?.[1] ?? null;
-}
-
-/**
  * Returns the slide that a link's number opens. A number past the end opens the last slide.
  * @param {number} wanted
  * @param {number} last

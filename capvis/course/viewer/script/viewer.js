@@ -19,9 +19,10 @@
 
 /** @import { Direction } from "./navigation.js" */
 /** @import { PlayerView } from "./players.js" */
+import { letterOf } from "../../../player/script/letters.js";
 import { flipCell } from "./board.js";
 import { loopFrames } from "./frames.js";
-import { directionOf, forwardLabel, letterOf, slideWithin } from "./navigation.js";
+import { directionOf, forwardLabel, slideWithin } from "./navigation.js";
 import { fitsScreen, playRun } from "./players.js";
 
 /**

@@ -1,4 +1,5 @@
 import sys
+from dataclasses import replace
 
 import pytest
 from click.testing import CliRunner
@@ -28,3 +29,21 @@ def cli():
         return result
 
     return run
+
+
+@pytest.fixture(scope="session")
+def small_site(tmp_path_factory):
+    """Returns a folder that `capvis course` has filled, from a few quick parts of the course."""
+    from capvis.course.lessons import COURSE
+    from capvis.course.site import export
+    from capvis.course.viewer import outline
+
+    folder = tmp_path_factory.mktemp("published") / "my course"
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(outline, "PARTS", ("5", "step", "3"))
+        patch.setattr(export, "PRESETS", dict([next(iter(export.PRESETS.items()))]))
+        for key, values in ("5", (10, 20)), ("3", (4,)):
+            patch.setitem(COURSE, key, replace(COURSE[key], values=values))
+        words = ["course", "--out", str(folder), "--seeds", "2"]
+        assert CliRunner().invoke(commands, words, catch_exceptions=False).exit_code == 0
+    return folder

@@ -21,7 +21,7 @@ $q = p(x_k \mid x_{k-1}, y_k)$ and $\nu = p(y_k \mid x_{k-1})$.
 
 The bootstrap sampler of lesson 6 is the right-hand column with $f = \phi / Z_1$ and
 $g = Z_1 \psi$. In lesson 11, $y_k$ is the measurement, the step $f$ is
-$\mathcal N(x_{k-1}, 1)$, and the sensor $g$ is $\mathcal N(x_k, 3^2)$.
+$\mathrm{Normal}(x_{k-1}, 1)$, and the sensor $g$ is $\mathrm{Normal}(x_k, 3^2)$.
 
 With adaptive resampling, a step that does not resample keeps the normalised weights $W_{k-1}^i$.
 Its factor of the estimate is then $\sum_i W_{k-1}^i\, w_k^i$, in place of $\frac1N \sum_i w_k^i$.

@@ -10,6 +10,7 @@ import pytest
 from scipy.spatial.distance import pdist
 
 import capvis
+from capvis.charts.chart import Chart
 from capvis.course import cached_runs, small_runs
 from capvis.course.glossary import GLOSSARY
 from capvis.course.lessons import COURSE, resampling, twisting
@@ -22,9 +23,9 @@ every_lesson = pytest.mark.parametrize("key", COURSE)
 
 
 @cache
-def outcome(key, value):
+def outcome(key, value, seed=1):
     lesson = COURSE[key]
-    return Outcome(lesson, value, lesson.experiment(value, 1, Work(1)))
+    return Outcome(lesson, value, lesson.experiment(value, seed, Work(1)))
 
 
 def words_on(slide):
@@ -48,6 +49,35 @@ def test_every_number_in_a_slides_text_is_a_named_figure_that_is_checked(key):
             assert 1 <= len(slide.pictures) + len(slide.recordings) <= 2
             # 0 and 1 are exempt: they occur in definitions, such as "Ẑ = 0" and "1/√N".
             assert not re.search(r"[2-9]|\d\d", re.sub(r"\{.*?\}", "", slide.template))
+
+
+# The pictures that show no run.
+EXACT_PICTURES = {
+    "Every way to grow a 2×2 lattice",
+    "Rarer lattices weigh more",
+    "What you have seen",
+    "Every valid row of a strip with W = 3",
+    "Ways to fill one row",
+    "Two problems, one method",
+}
+
+
+@every_lesson
+def test_every_slide_shows_the_runs_of_the_chosen_seed(key):
+    first, second = (outcome(key, COURSE[key].default, *seed).result for seed in ((), (2,)))
+    assert second.settings.seed == 2
+    for before, slide in zip(first.slides, second.slides, strict=True):
+        assert all(recording.settings.seed == 2 for recording in slide.recordings)
+        for a, b in zip(before.pictures, slide.pictures, strict=True):
+            is_same = a.data.equals(b.data) if isinstance(a, Chart) else a.svg == b.svg
+            assert is_same == (a.title in EXACT_PICTURES), a.title
+
+
+def test_a_slides_figure_is_what_the_api_gives_for_that_seed():
+    result = outcome("2", 100, 2).result
+    log2_z = capvis.estimate(10, 100, runs=result.settings.runs, seed=2).log2_z
+    errors = 2 ** (log2_z - capvis.reference(10).log2_z) - 1
+    assert result.slides[0].figures["error"] == pytest.approx(np.sqrt(np.mean(errors**2)))
 
 
 def test_a_wrong_or_missing_figure_fails_its_claim():

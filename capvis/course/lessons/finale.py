@@ -255,7 +255,7 @@ def _draw_one_step(seed: int) -> Drawing:
 
 
 LESSON = Lesson(
-    title="Capacity, and how sure you can be",
+    title="Finale: how sure can you be?",
     introduction="A memory that allows only valid lattices stores log₂ Z bits. Its **capacity** is "
     "that number per cell. From a few runs you get an estimate of it, and a **95% interval**: a "
     "range, set by the spread of the runs, that is meant to contain the truth.",

@@ -23,18 +23,14 @@ from capvis.settings import Settings
 from capvis.text.html import macros
 
 MOST_SEEDS = 20
-NOTEBOOK = Path(__file__).with_name("exercises.ipynb")
+_FOLDER = Path(__file__).parent
+NOTEBOOK = _FOLDER / "exercises.ipynb"
 # The presets of the Explore page that the site shows as players.
 PRESETS: dict[str, dict[str, Any]] = {
     "A few, to follow by eye": {"size": (8, 8), "particles": 10},
     "All lines merge": {"size": (60, 60), "particles": 30},
+    "Too few particles": {"size": (120, 120), "particles": 20},
     "Drawing blind": {"size": (12, 12), "particles": 200, "method": "bootstrap"},
-    "Looking ahead": {
-        "size": (30, 30),
-        "particles": 200,
-        "method": "twisted",
-        "resampling": "systematic",
-    },
 }
 _PAGES = macros("course/site/templates/pages.html")
 _FIRST_SEED = 1
@@ -80,7 +76,7 @@ def build_site(seeds: int, work: Work) -> dict[str, bytes]:
     files["index.html"] = _PAGES.index(host, outline, COURSE, presets)
     for name, contents in assets.reference_pages().items():
         files[f"{name}.html"] = _PAGES.reference(host, outline, name.capitalize(), contents)
-    files["course.css"] = assets.style() + NOTEBOOK.with_name("site.css").read_text("utf-8")
+    files["course.css"] = assets.style() + (_FOLDER / "site.css").read_text("utf-8")
     files["course.js"] = _script()
     files[NOTEBOOK.name] = NOTEBOOK.read_text("utf-8")
     return {name: text.encode() for name, text in files.items()}
@@ -136,5 +132,5 @@ def _script() -> str:
         assets.player_script("close-up"),
         json.dumps(str(assets.dialogs())),
     ]
-    modules = assets.script(Path(__file__).with_name("site.js"))
+    modules = assets.script(_FOLDER / "site.js")
     return f'(() => {{\n"use strict";\n{modules}startPage({", ".join(arguments)});\n}})();\n'

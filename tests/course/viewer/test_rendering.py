@@ -2,16 +2,18 @@ import re
 from dataclasses import replace
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 
 from capvis.charts.chart import Axis, Series
+from capvis.charts.drawing import Canvas
 from capvis.charts.slide_charts import line_chart
 from capvis.course.glossary import GLOSSARY
 from capvis.course.lesson import LessonResult, Slide
 from capvis.course.lessons import COURSE
 from capvis.course.viewer import assets, outline
 from capvis.course.viewer.chart_svg import chart_svg
-from capvis.course.viewer.markdown import markdown
+from capvis.course.viewer.markdown import keep_together, markdown
 from capvis.course.viewer.rendering import Host, render_lesson
 from capvis.running.work import Work
 from capvis.settings import Settings
@@ -27,6 +29,10 @@ def test_markdown_escapes_html_and_writes_mathematics_as_mathml():
     html = markdown("**a** <script>b</script> $x_k$, 2 × 10⁸")
     assert "<strong>a</strong> &lt;script&gt;" in html and "2\xa0×\xa010⁸" in html
     assert "<msub><mi>x</mi><mi>k</mi></msub>" in html
+
+
+def test_a_short_formula_stays_on_one_line():
+    assert keep_together("at λ = 8, or log Ẑ") == "at λ\xa0=\xa08, or log\xa0Ẑ"
 
 
 def test_each_cell_of_a_table_knows_its_heading():
@@ -66,3 +72,10 @@ def test_a_lesson_is_rendered_with_its_text_as_text(monkeypatch):
     assert all(text in html for text in ("x &lt; y", "&lt;i&gt;first", "&lt;b&gt;no"))
     assert html.count('aria-label="Row ') == 16
     assert re.findall(r'aria-current="true">(\w+)', html) == ["4"]
+
+
+def test_a_lattices_cells_are_lines_with_a_length_since_a_pdf_shows_no_others():
+    canvas = Canvas()
+    canvas.lattice(0, 0, np.array([[0, 0, 1], [1, 0, 0]]), 20, "#123456")
+    cells = ElementTree.fromstring(canvas.svg("")).find(".//path[@stroke='#123456']")
+    assert cells.get("d") == "M2 0h.9M0 1h.9"

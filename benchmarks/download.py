@@ -8,7 +8,7 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, Page, Request
 
-from tools.browser import chromium, serving, settle
+from tools.browser import chromium, serving, settle, wait_until_idle
 
 
 def megabytes_since(page: Page, requests: list[Request], messages: list[bytes | str]) -> str:
@@ -42,6 +42,7 @@ def main() -> None:
     with chromium() as browser:
         for folder in Path.cwd(), *map(Path, sys.argv[1:]):
             with serving(folder=folder) as server:
+                wait_until_idle(server)
                 measure(browser, server.url, folder.name)
 
 

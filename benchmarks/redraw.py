@@ -12,7 +12,7 @@ from statistics import median
 
 import psutil
 
-from tools.browser import Server, chromium, serving, settle
+from tools.browser import Server, chromium, serving, settle, wait_until_idle
 from tools.websocket_client import visitor
 
 _NEAR_THE_OPENING = (*range(23, 30), *range(31, 38))
@@ -50,8 +50,6 @@ async def on_the_servers(servers: dict[str, Server]) -> None:
         for name, server in servers.items():
             guests[name] = await stack.enter_async_context(visitor(server.url))
             await guests[name].open("")
-            while processes[name].cpu_percent(interval=1) > 2:  # it first computes true values
-                pass
         for seed in range(10, 10 + _ROUNDS):
             for name, guest in guests.items():
                 await guest.open(f"M=30&N=200&seed={seed}")
@@ -91,6 +89,8 @@ def main() -> None:
     folders = Path.cwd(), *map(Path, sys.argv[1:])
     with ExitStack() as stack:
         servers = {each.name: stack.enter_context(serving(folder=each)) for each in folders}
+        for server in servers.values():
+            wait_until_idle(server)
         asyncio.run(on_the_servers(servers))
         in_the_browser(servers[folders[0].name])
 

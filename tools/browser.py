@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+import psutil
 from playwright.sync_api import Browser, Page, sync_playwright
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -68,6 +69,13 @@ def serving(
     finally:
         process.kill()
         process.wait()
+
+
+def wait_until_idle(server: Server) -> None:
+    """Wait for a new server to compile its kernels and compute its first true values."""
+    process = psutil.Process(server.process.pid)
+    while process.cpu_percent(interval=2) > 2:
+        pass
 
 
 def _listening(port: int) -> bool:

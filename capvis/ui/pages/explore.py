@@ -85,7 +85,7 @@ def show() -> None:
         )
         form.draw("method", "runs")
         form.draw_seed()
-        layout.lazy_expander("Resampling", lambda: form.draw("resampling", "ess_threshold"))
+        layout.resampling_controls(form)
         layout.channel_controls(form, "fugacity")
     with main, layout.showing_errors(form):
         settings = Settings(**form.pick(*(field.name for field in fields(Settings))))
@@ -111,7 +111,7 @@ def _first_screen(form: Form, settings: Settings, truth: Secondary) -> Explorati
         form.draw("view")
         status = st.empty()
     screen = st.container(key="run")
-    headline, notes = Place(key="answer"), Place(key="verdict")
+    headline, notes = Place(key="answer"), Place(key="answer-notes")
     convergence = Slot(key="convergence")
     # The player starts by itself once, for the settings that the visitor arrived with.
     if st.session_state.setdefault("arrived-with", (settings, view)) != (settings, view):
@@ -120,6 +120,7 @@ def _first_screen(form: Form, settings: Settings, truth: Secondary) -> Explorati
     capacity = None
 
     def draw(result: Exploration) -> None:
+        """Update the page with a partial or final result."""
         nonlocal mounted, capacity
         pending = truth.pending
         reference = truth.result.reference if truth.result else None

@@ -9,10 +9,7 @@ from capvis.player.close_up import LARGEST_SIDE, MOST_PARTICLES, OPENING_SEED, W
 from capvis.settings import Settings
 from capvis.ui.course_links import LAST_STEP, around_step_through
 from capvis.ui.jobs.progress import alongside, follow
-from capvis.ui.jobs.tasks import (
-    CloseUpTask,
-    TruthTask,
-)
+from capvis.ui.jobs.tasks import CloseUpTask, TruthTask
 from capvis.ui.navigation import show_page_link
 from capvis.ui.widgets import controls, layout
 from capvis.ui.widgets.controls import Control
@@ -56,13 +53,14 @@ def show() -> None:
     form = Form("step", CONTROLS, {"seed": OPENING_SEED})
     side, main = layout.panes(
         "One run, step by step",
-        f"Here, {constraint_for(form['constraint']).rule}; coloured cells are 1s. Every draw below "
-        "is the sampler's own. Step with the buttons, the arrow keys or a presenter's clicker.",
+        f"Here, {constraint_for(form['constraint']).rule}; coloured cells are 1s. "
+        "Step with the buttons, the arrow keys or a presenter's clicker.",
         form,
     )
     with side:
-        form.draw("size", "particles", "width", "method", "resampling", "ess_threshold")
+        form.draw("size", "particles", "width", "method")
         form.draw_seed()
+        layout.resampling_controls(form)
         layout.channel_controls(form)
     with main, layout.showing_errors(form):
         settings = Settings(**form.pick(*(control.name for control in _SETTINGS)), runs=1)

@@ -63,6 +63,11 @@ def showing_errors(form: Form | None = None) -> Iterator[None]:
                 show_copyable(error.command)
 
 
+def resampling_controls(form: Form) -> None:
+    """Show an expander with the controls for how and when to resample."""
+    lazy_expander("Resampling", lambda: form.draw("resampling", "ess_threshold"))
+
+
 def channel_controls(form: Form, *names: str) -> None:
     """Show an expander with the constraint's menu, its patterns, and these further controls."""
 

@@ -34,7 +34,9 @@ def plan_title(plan: Plan) -> str:
 
 def plan_caption(plan: Plan) -> str:
     """Return the caption of a plan's chart."""
-    caption = "Each cell predicts a standard error (bits per cell) and a time. The plan is framed."
+    caption = (
+        "Each box predicts a standard error (bits per cell) and a time. A frame marks the plan."
+    )
     if not all(cell.trusted for cell in alternatives(plan)):
         caption += " × marks where the error bar could not be trusted."
     return caption

@@ -8,7 +8,6 @@ from streamlit.delta_generator import DeltaGenerator
 from capvis.charts.planning import error_map
 from capvis.constraints import constraint_for
 from capvis.methods import METHODS
-from capvis.output.records import arguments, command
 from capvis.running.limits import check_limits
 from capvis.running.work import cores
 from capvis.settings import Lattice, PlanSettings, Settings
@@ -18,12 +17,8 @@ from capvis.studies.pilot import Profile
 from capvis.studies.plan import Plan, methods_for, recommend, recommended_settings
 from capvis.text import formatting
 from capvis.text.results import warning_texts
-from capvis.ui.jobs.progress import follow
-from capvis.ui.jobs.tasks import (
-    EstimateTask,
-    PilotTask,
-    TruthTask,
-)
+from capvis.ui.jobs.progress import JobTooLarge, follow
+from capvis.ui.jobs.tasks import EstimateTask, PilotTask, TruthTask
 from capvis.ui.widgets import controls, layout
 from capvis.ui.widgets.answer import answer_html
 from capvis.ui.widgets.controls import control_for
@@ -60,9 +55,9 @@ def show() -> None:
     form = Form("plan", CONTROLS)
     side, main = layout.panes(
         "What N and W do I need?",
-        f"Here, {constraint_for(form['constraint']).rule}. More particles, N, and more columns in "
-        "each step, W, make the capacity's error smaller and the run longer. A short trial on this "
-        "machine, the pilot, measures both, and picks settings whose error bar can be trusted.",
+        f"Here, {constraint_for(form['constraint']).rule}. More particles, N, make the capacity's "
+        "error smaller, and more columns in each step, W, usually do too. Both cost time. A short "
+        "trial, the pilot, measures this and picks settings whose error bar can be trusted.",
     )
     with side:
         form.draw("size", "goal", form["goal"], "use")
@@ -77,9 +72,10 @@ def show() -> None:
 
 
 def _results(form: Form, request: PlanSettings) -> None:
+    """Run the pilot, and show the plan, its alternatives, the check and the ways to run it."""
     headline = Place(st.container(key="headline"))
     status = st.container(key="plan-status").empty()
-    outcome, rest = st.container(), st.container(key="after-controls")
+    outcome, rest = st.container(key="outcome"), st.container(key="after-controls")
     chart = Slot(rest.container(key="plan-map"))
     profiles = _pilot("plan", request.lattice, methods_for(request), request.seed, status)
     if not profiles:
@@ -115,14 +111,17 @@ def _pilot(
 
 
 def _figures(plan: Plan) -> str:
+    """Return the recommended settings and their predictions as a row of figures, if any."""
     if not (plan.method and plan.runs):
         return ""
     name, _, gloss = METHODS[plan.method].label.partition(" (")
     error = (formatting.rounded(plan.stderr), "bits per cell") if plan.stderr else ("0", "exact")
+    columns = "column" if plan.width == 1 else "columns"
+    runs = f"in each of {plan.runs:,} runs" if plan.runs > 1 else "in one run"
     return figures(
         ("Method", name, gloss.removesuffix(")")),
-        ("Particles N", f"{plan.particles:,}", f"× {formatting.plural(plan.runs, 'run')}"),
-        ("Strip width W", str(plan.width), "columns a step"),
+        ("Particles N", f"{plan.particles:,}", runs),
+        ("Strip width W", str(plan.width), f"{columns} a step"),
         ("Predicted error", *error),
         (
             "Predicted time",
@@ -134,9 +133,11 @@ def _figures(plan: Plan) -> str:
 
 def _trial(settings: Settings, status: DeltaGenerator) -> Estimate | None:
     """Offer to run the plan, and show how it compares with the prediction and the true value."""
-    repeat = command("estimate", arguments(settings))
-    task = EstimateTask(settings)
-    estimate = follow("trial", task, status, command=repeat, ask_above=0, run_label="Run it")
+    try:
+        estimate = follow("trial", EstimateTask(settings), status, ask_above=0, run_label="Run it")
+    except JobTooLarge:
+        status.markdown("This is too large for the app. The commands below will run it.")
+        return None
     if estimate is None:
         return None
     truth = follow("truth", TruthTask(settings.lattice), status, ask_above=math.inf)
@@ -147,6 +148,7 @@ def _trial(settings: Settings, status: DeltaGenerator) -> Estimate | None:
 
 
 def _outcome(estimate: Estimate) -> str:
+    """Return a Markdown sentence with the time and the standard error that the plan really gave."""
     took = f"It took **{formatting.duration(estimate.seconds)}**"
     if estimate.stderr is None:
         return f"{took}."

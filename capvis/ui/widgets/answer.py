@@ -16,8 +16,9 @@ _WHOLE_BITS = 36
 
 
 def answer_html(estimate: Estimate, reference: Reference | None) -> Markup:
-    """Return the figures, and the notes under them."""
-    return answer_figures(estimate, reference) + answer_notes(estimate, reference)
+    """Return the figures and the verdict, for a page that describes the runs itself."""
+    text, tone = verdict(estimate, reference)
+    return answer_figures(estimate, reference) + notices([text], tone)
 
 
 def answer_figures(

@@ -46,9 +46,8 @@ class Slot:
     def chart(self, chart: Chart) -> None:
         """Show a statistical chart and its caption."""
         self._chart = chart
-        # A chart with no height of its own takes the one that the style sheet gives it.
-        height = "content" if "height" in chart.spec else "stretch"
-        options = {"height": height, "alt": chart.spec["title"]}
+        # A height holds the place while the chart loads. The style sheet sizes a stretched one.
+        options = {"height": chart.spec.get("height", "stretch"), "alt": chart.spec["title"]}
         self._picture.draw("vega_lite_chart", chart.data, chart.spec, **options)
         self._caption.draw("caption", chart.caption)
 

@@ -37,7 +37,7 @@ def opened(browser: Browser, url: str, height: int) -> Page:
 
 
 def animate(page: Page, path: Path) -> None:
-    """Sets the player's clock for each frame, so a slow machine makes the same film."""
+    """Save the player's run as a GIF. The clock is set for each frame, so speed does not matter."""
     frames = []
     for frame in range(FRAMES):
         page.get_by_role("figure").evaluate(_SHOW, frame / (FRAMES - 1))

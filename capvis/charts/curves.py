@@ -80,6 +80,7 @@ def _spec(design: ChartDesign) -> dict[str, Any]:
     )
 
     def of_kind(*kinds: str) -> alt.Chart:
+        """Return the base chart, restricted to the series of these kinds."""
         return select_series(base, *(each for each in design.series if each.kind in kinds))
 
     lines = of_kind("points", "line").mark_line(strokeWidth=sizes.line_width)

@@ -38,6 +38,7 @@ class Connection:
         return self._client._websocket._receive.__self__
 
     def _current_client(self) -> Any:
+        """Return the session's present connection, or None if it has none."""
         with suppress(Exception):
             from streamlit import runtime
 

@@ -56,6 +56,7 @@ def _redraw_on_reconnecting() -> None:
 
 
 def _wait_for_kernels(compiled: Future[None]) -> None:
+    """Wait for the compilation, with a message if that is slow. Raise its error, if any."""
     place = st.empty()
     if wait([compiled], timeout=1).not_done:
         with place.container():

@@ -52,10 +52,12 @@ class _JobSlot:
     timed_out: bool = False
 
     def approve(self, task: Task) -> None:
+        """Record a click on Run, which lets the task start."""
         note_interaction()
         self.approved, self.stopped, self.partial = task, None, None
 
     def stop(self, job: Job) -> None:
+        """Record that a job was stopped, and keep its partial result."""
         note_interaction()
         self.stopped, self.partial, self.timed_out = job.task, job.latest, job.timed_out
 
@@ -192,6 +194,7 @@ def run_to_completion(task: Task) -> Any:
 
 
 def _slot(name: str) -> _JobSlot:
+    """Return this session's job slot of this name, creating it if necessary."""
     return st.session_state.setdefault(f"job-{name}", _JobSlot())
 
 
@@ -216,6 +219,7 @@ def _claimed(slot: _JobSlot, task: Task, seconds: float) -> Iterator[Job]:
 def _offer_to_run(
     name: str, task: Task, seconds: float, status: DeltaGenerator, label: str
 ) -> None:
+    """Show the button that starts or restarts a task, and the time that it will take."""
     slot, text = _slot(name), f"This will take about {duration(seconds)}."
     if slot.stopped:
         label = "Run again"

@@ -38,6 +38,7 @@ _TICK_SECONDS = 0.05
 
 
 def _new_work() -> Work:
+    """Return the state for one attempt at a job, with the app's memory limit."""
     return Work(memory=MAX_JOB_BYTES)
 
 
@@ -97,6 +98,7 @@ class Scheduler:
                     self._start(waiting.popleft(), level)
 
     def _enforce_limits(self, job: Job, level: int) -> None:
+        """End a running job at the time limit, or demote it if it overruns its queue."""
         assert job.started_at is not None
         elapsed = self._clock() - job.started_at
         if elapsed > max_seconds():
@@ -120,6 +122,7 @@ class Scheduler:
             self._waiting[lower].append(job)
 
     def _start(self, job: Job, level: int) -> None:
+        """Run a job on a new thread, and start the monitor if it is not running."""
         job.started_at = self._clock()
         self._running[level].append(job)
         arguments = job, job.work, QUEUES[level].niceness
@@ -162,6 +165,7 @@ class Scheduler:
         job.done.set()
 
     def _monitor(self) -> None:
+        """Call `update` regularly until no job is running."""
         while True:
             time.sleep(_TICK_SECONDS)
             with self.lock:
@@ -172,6 +176,7 @@ class Scheduler:
 
 
 def _set_niceness(thread_id: int | None, niceness: int) -> None:
+    """Lower a thread's priority, where the system allows it."""
     # Only Linux keeps a priority for each thread, and passes it on to the threads that it starts.
     if sys.platform == "linux" and thread_id and niceness:
         with suppress(OSError):

@@ -57,6 +57,7 @@ def _archive_data(task: ArchiveTask) -> Any:
 
 
 def _download_button(label: str, data: Any, file_name: str) -> None:
+    """Show a download button whose label ends with the file's extension."""
     st.download_button(
         f"{label} (.{file_name.rpartition('.')[2]})",
         data,

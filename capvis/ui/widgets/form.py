@@ -133,6 +133,7 @@ class Form:
         state.replaces = previous
 
     def _navigate(self, link: Link) -> None:
+        """Adopt a link that the browser has moved to."""
         state = self._state
         state.link, state.browser_link, state.replaces = link, link, None
         state.navigations += 1
@@ -168,6 +169,7 @@ class Form:
         return {control.name: control for control in controls}, values, errors
 
     def _write(self, values: dict[str, Any]) -> Link:
+        """Return the link for these values, including any controls that depend on them."""
         return write_link((*self._fixed, *self._dependent(values)), values)
 
     def _remember_values(self) -> None:
@@ -184,10 +186,12 @@ class Form:
         return self._opening.get(control.name, control.default)
 
     def _memory_key(self, control: Control) -> str:
+        """Return the name under which a value is remembered, for all pages or for this one."""
         return control.name if control.shared else f"{self.page}-{control.name}"
 
 
 def _without(link: Link, names: set[str]) -> Link:
+    """Return a link with these parameters left out."""
     return {name: text for name, text in link.items() if name not in names}
 
 

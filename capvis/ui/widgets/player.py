@@ -41,6 +41,7 @@ def show_close_up(form: Form, recording: str, truth: Secondary) -> None:
     """
 
     def on_move() -> None:
+        """Copy the place that the player reports into the form."""
         note_interaction()
         # The report may arrive after the visitor has left the page.
         if place := st.session_state.get("close-up", {}).get("place"):
@@ -70,6 +71,7 @@ def _true_counts(truth: Secondary | None) -> list[float | None] | str | None:
 
 
 def _component(view: str) -> Any:
+    """Return the Streamlit component for the player's "overview" or "close-up" view."""
     # Registered at each use, since every server, and every test of a page, has its own registry.
     return st.components.v2.component(
         f"capvis_{view.replace('-', '_')}", js=bundle.script(view) + _ENTRY, css=bundle.style(view)

@@ -16,6 +16,7 @@ _YES, _NO = ("1", "true", "yes", "on"), ("0", "false", "no", "off")
 
 
 def _parse(value: object) -> bool:
+    """Parse a link's `present` parameter as on or off."""
     return Choice("present", _YES + _NO)(str(value)) in _YES
 
 

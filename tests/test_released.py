@@ -336,3 +336,10 @@ def test_routes():
     from capvis.ui.shell import PAGES
 
     assert {"explore", "step", "lessons", "channel", "compare", "plan", "noisy"} <= set(PAGES)
+
+
+def test_the_address_at_which_students_vote():
+    from capvis.server.classroom.routes import classroom_routes
+    from capvis.server.classroom.state import Classrooms
+
+    assert any(route.path_regex.match("/vote/CDFG") for route in classroom_routes(Classrooms()))

@@ -40,6 +40,8 @@ def json_of(reply: str) -> dict:
 
 
 class Class:
+    """A class on the server, with its presenter's key and its students' cookies."""
+
     def __init__(self, port: int, started: dict) -> None:
         self.port, self.code, self.key = port, started["code"], started["key"]
         self.cookies: dict[int, str] = {}
@@ -65,6 +67,7 @@ async def measure(
     press: Callable[[int], Awaitable[None]],
     count_on_projector: Callable[[], Awaitable[int]],
 ) -> None:
+    """Have every student press a button within `seconds`, and print the delays."""
     rng, waits, confirmed, polls = random.Random(1), [], [], []
 
     async def student(number: int) -> None:

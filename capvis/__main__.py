@@ -7,6 +7,7 @@ from typing import NoReturn
 
 
 def _interrupted(*_: object) -> NoReturn:
+    """Exit at once on Ctrl-C."""
     # A thread may be inside the compiler, which nothing can stop. No command has anything to save:
     # a sweep's file is safe at every moment.
     os.write(2, b"\nInterrupted.\n")

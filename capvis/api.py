@@ -427,4 +427,5 @@ def plot(result: Estimate | Trace | Plan | Capacity) -> "altair.TopLevelMixin":
 
 
 def _settings(kind: Any, given: dict[str, Any]) -> Any:
+    """Return settings of this kind from a public function's arguments."""
     return kind(**{name: value for name, value in given.items() if name != "workers"})

@@ -51,6 +51,7 @@ class _SettingOption(click.Option):
 
 
 def _option(name: str, setting: Setting, default: Any = None, multiple: bool = False) -> Callable:
+    """Return the click option for one setting."""
     flags = [setting.letter and f"-{setting.letter}", "--" + name.replace("_", "-"), f"--{name}"]
     need: dict[str, Any] = {"required": default is MISSING}
     # No seed means that one is drawn.
@@ -86,11 +87,15 @@ _workers_flag = _option("workers", WORKERS)
 
 
 class _Command(click.Command):
+    """A command whose help is in ASCII."""
+
     def get_help(self, ctx: click.Context) -> str:
         return ascii_only(super().get_help(ctx))
 
 
 class _Commands(click.Group):
+    """The group of commands, which reports a bad setting without a traceback."""
+
     command_class = _Command
 
     def invoke(self, context: click.Context) -> Any:

@@ -40,11 +40,14 @@ _SETTLE = """() => new Promise(resolve => {
 
 
 class Server(NamedTuple):
+    """A running app: its address and its process."""
+
     url: str
     process: subprocess.Popen
 
 
 def free_port() -> int:
+    """Return a loopback port that is not in use."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return probe.getsockname()[1]
 
@@ -53,7 +56,7 @@ def free_port() -> int:
 def serving(
     *flags: str, command: Sequence[str] = _APP, folder: Path | None = None, log: Path | None = None
 ) -> Iterator[Server]:
-    """`command` ends with the flag that takes the port."""
+    """Serve the app on a free port. `command` must end with the flag that takes the port."""
     port = free_port()
     with open(log or os.devnull, "w") as output:
         process = subprocess.Popen(
@@ -85,6 +88,7 @@ def _listening(port: int) -> bool:
 
 @contextmanager
 def chromium() -> Iterator[Browser]:
+    """Start a headless Chromium that can reach only loopback."""
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=_QUIET)
         yield browser
@@ -92,4 +96,5 @@ def chromium() -> Iterator[Browser]:
 
 
 def settle(page: Page) -> None:
+    """Wait until the app has finished drawing the page."""
     page.wait_for_function(_SETTLE, timeout=120_000)

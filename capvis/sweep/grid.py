@@ -75,6 +75,7 @@ def run_missing(
 def _results(
     tasks: list[Task], work: Work, scheduler: str | None
 ) -> Iterator[tuple[Task, list[str]]]:
+    """Yield each task with its lines for the file, from threads or from a Dask cluster."""
     if scheduler is None:
         most = min(
             runs_at_once(replace(settings, runs=work.workers), work.workers)
@@ -88,11 +89,13 @@ def _results(
 
 
 def _work_in_task(task: Task) -> int:
+    """Return the number of cells that a task samples."""
     settings, numbers = task
     return settings.cells * settings.particles * len(numbers)
 
 
 def _run_task(task: Task, signals: Signals) -> tuple[Task, list[str]]:
+    """Perform a task's runs, and return it with a line of the file for each."""
     settings, numbers = task
     model = _prepared(replace(settings, particles=1, runs=1), signals).model
     runs = run_batch(model, settings, numbers, signals)
@@ -101,10 +104,12 @@ def _run_task(task: Task, signals: Signals) -> tuple[Task, list[str]]:
 
 @cached(LRUCache(4), key=lambda settings, signals: settings, lock=threading.Lock())
 def _prepared(settings: Settings, signals: Signals) -> Prepared:
+    """Return the model for these settings, which consecutive tasks share."""
     return prepare(settings, signals)
 
 
 def _stored_runs(settings: Settings, sweep_file: SweepFile) -> dict:
+    """Return the outcomes that the file holds for these settings, by run number."""
     return sweep_file.outcomes.get(replace(settings, runs=1), {})
 
 

@@ -45,6 +45,7 @@ _REQUIRED_KEYS = (
 
 
 def _keys() -> list[str]:
+    """Return the names of the settings that each line stores, other than the size."""
     # A run does not depend on how many others were asked for, so `runs` is not a key.
     return [field.name for field in fields(Settings) if field.name not in ("size", "runs")]
 
@@ -100,6 +101,7 @@ class SweepFile:
         self.warnings = self._version_warnings()
 
     def _version_warnings(self) -> list[str]:
+        """Return a warning if any stored run is from a version that may draw other numbers."""
         # A later release may have changed the numbers too.
         first, last = _version_numbers(SAME_DRAWS_SINCE), _version_numbers(__version__)
         incompatible = sorted(
@@ -121,6 +123,7 @@ class SweepFile:
         )
 
     def _load_line(self, line: str) -> None:
+        """Check one line of the file, and keep its outcome."""
         record = json.loads(line)
         if int(record["format_version"]) > FORMAT_VERSION:
             raise SettingError("it is in a newer format; upgrade capvis")
@@ -162,6 +165,7 @@ def _version_numbers(version: str) -> list[int]:
 
 @lru_cache(maxsize=4096)
 def _settings(size: tuple[int, int], **given: Any) -> Settings:
+    """Return the settings of one stored run."""
     if None in given.values():  # a seed of None would otherwise be drawn at random
         raise ValueError
     return Settings(size, runs=1, **given)
@@ -220,6 +224,7 @@ def open_sweep_file(path: Path) -> Iterator[SweepFile]:
 
 
 def _acquire(lock: BaseFileLock, path: Path, advice: str = "") -> None:
+    """Take the file's lock, or raise `SettingError` if another sweep holds it."""
     try:
         lock.acquire(timeout=0)
     except Timeout:

@@ -117,6 +117,7 @@ def _screen(given: dict[str, Any]) -> Screen | None:
 
 
 async def _read_json(request: Request) -> dict[str, Any]:
+    """Return the JSON object in a request's body."""
     try:
         given = json.loads(await read_body(request))
     except (ValueError, RecursionError):
@@ -127,6 +128,7 @@ async def _read_json(request: Request) -> dict[str, Any]:
 
 
 def _field(given: dict[str, Any], name: str, kind: type) -> Any:
+    """Return one field of a request, which must have this type."""
     if not isinstance(given.get(name), kind):
         raise Refused(f"The request needs {name}, of type {kind.__name__}.", 400)
     return given[name]

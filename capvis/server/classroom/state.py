@@ -182,6 +182,7 @@ class Classrooms:
         self._by_code.pop(classroom.code, None)
 
     def _drop_idle(self, make_room: bool = False) -> None:
+        """End the expired classes. To make room, those that nobody joined expire sooner."""
         for classroom in list(self._by_code.values()):
             limit = UNUSED_SECONDS if make_room and not classroom.devices else IDLE_SECONDS
             if self._clock() - classroom.last_used > limit:

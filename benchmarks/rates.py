@@ -1,4 +1,4 @@
-"""Checks the noisy channel's intervals against exact sums, and shows how the bias falls with N.
+"""Checks the noisy channel's intervals against exact sums.
 
 On a lattice with few rows, a transfer matrix draws exactly uniform inputs and gives each one's
 exact posterior probability. It shares no code with the samplers.
@@ -97,21 +97,11 @@ def coverage(constraint: str, first_seed: int) -> Counter[str]:
 
 
 def main() -> None:
-    """Print the coverage for each constraint, and then which rates warn on a 24×24 lattice."""
+    """Print the coverage for each constraint, and for all of them."""
     named = [*NAMED, "rll-1-7", "rll-2-7"]
     random = [each.constraint for each in islice(random_channels(1), RANDOM_CONSTRAINTS)]
     counts = [coverage(each, 1000 * number) for number, each in enumerate([*named, *random])]
     print("all:", dict(sum(counts, Counter())))
-    print(f"\n24×24, 100 outputs, at {SNRS_DB} dB; ! marks a warning")
-    for constraint, particles in product(named, (100, 1000)):
-        rates = rate_curve(
-            RateSettings((24, 24), 0, 100, particles, 1, constraint), SNRS_DB, Work()
-        )
-        shown = (
-            f"{each.rate:.4f} ± {each.interval[1] - each.rate:.4f}{'!' if each.warnings else ' '}"
-            for each in rates
-        )
-        print(f"{constraint:18}N = {particles:<6}", *shown, flush=True)
 
 
 if __name__ == "__main__":

@@ -15,10 +15,10 @@ from capvis.studies.rate import Rate, Transmission, noiseless_rate, unconstraine
 from capvis.text import formatting
 
 _METHOD = "twisted"
-_CURVE = Series("with the constraint", METHOD_COLOURS[_METHOD])
+_CURVE = Series("this constraint", METHOD_COLOURS[_METHOD])
 _CHOSEN = Series("your SNR", MARK, "dots")
-_UNCONSTRAINED = Series("with no constraint", TRUTH, "line", (2, 3))
-_NOISELESS = truth("with no noise")
+_UNCONSTRAINED = Series("no constraint", TRUTH, "line", (2, 3))
+_NOISELESS = truth("no noise")
 _unconstrained_rate = lru_cache(maxsize=512)(unconstrained_rate)
 
 
@@ -60,10 +60,9 @@ def rate_against_snr(curve: Sequence[Rate], chosen: Rate | None, snrs_db: Sequen
     x = Axis("snr_db", "Signal-to-noise ratio (dB)")
     y = Axis("rate", "Rate (bits per cell)", "from zero")
     series = _CURVE, _CHOSEN, _UNCONSTRAINED, _NOISELESS
-    design = ChartDesign("The rate at each strength of signal", x, y, series, "bars", 270)
-    caption = "Noise limits the rate on the left, and the constraint limits it on the right."
+    design = ChartDesign("The rate at each strength of signal", x, y, series, "bars", 240)
+    caption = "As the signal grows, the rate rises to its value with no noise."
     if unreliable := [formatting.decibels(each.settings.snr_db) for each in curve if each.warnings]:
-        caption += (
-            f" The error bars at {', '.join(unreliable)} are in doubt: move there to see why."
-        )
+        where = "every point" if len(unreliable) == len(snrs_db) else ", ".join(unreliable)
+        caption += f" There is a warning at {where}: move the SNR there to read it."
     return curves("rate", design, parts, caption)

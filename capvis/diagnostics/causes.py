@@ -236,6 +236,14 @@ class RateBias(Cause):
 
 
 @dataclass(frozen=True)
+class NothingToSend(Cause):
+    """The noisy channel has no input, because no lattice is valid."""
+
+    def __str__(self) -> str:
+        return "No lattice of this size is valid, so there is nothing to send."
+
+
+@dataclass(frozen=True)
 class UnevenInputs(Cause):
     """The importance weights of the noisy channel's inputs are too uneven, or all 0."""
 
@@ -251,9 +259,9 @@ class UnevenInputs(Cause):
                 "there is no rate."
             )
         return (
-            f"{_too_small(self.particles)} to draw the lattices that are sent evenly: weighted, "
-            f"the {self.outputs:,} of them are worth about {int(self.effective):,}, so "
-            f"{_UNTRUSTED}."
+            f"{_too_small(self.particles)} to draw the lattices to send uniformly, so "
+            f"{_UNTRUSTED}: after weighting, {self.outputs:,} of them count as about "
+            f"{int(self.effective):,}."
         )
 
 

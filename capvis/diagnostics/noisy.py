@@ -42,6 +42,8 @@ def diagnose_bias(settings: RateSettings, bound: float, stderr: float) -> Diagno
 
 def about_count(diagnosis: Diagnosis) -> Diagnosis:
     """Return a warning about the count of valid lattices, with advice that applies to a rate."""
+    if isinstance(diagnosis.cause, causes.NoValidLattice):
+        return Diagnosis(causes.NothingToSend())
     advice = diagnosis.advice
     if advice.alternative:
         died = isinstance(diagnosis.cause, causes.AllRunsDied)

@@ -128,7 +128,7 @@ def test_the_twist_does_not_lock_on_to_one_periodic_lattice():
 @pytest.mark.parametrize(
     ("constraint", "cause"),
     [
-        ("forbid:0,11", causes.NoValidLattice),
+        ("forbid:0,11", causes.NothingToSend),
         ("forbid:0011,1100,0101,1010,1001,101/.0.,00/11,11/00", causes.AllRunsDied),
     ],
 )

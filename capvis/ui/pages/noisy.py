@@ -9,10 +9,7 @@ from capvis.constraints import constraint_for
 from capvis.output.records import arguments, command
 from capvis.parsing import Size, Whole
 from capvis.settings import MAX_NOISY_SIDE, RateSettings
-from capvis.studies.rate import (
-    Rate,
-    noiseless_rate,
-)
+from capvis.studies.rate import Rate, noiseless_rate
 from capvis.text import formatting
 from capvis.text.results import warning_texts
 from capvis.ui.jobs.progress import follow, keep_or_cancel
@@ -55,7 +52,7 @@ CONTROLS = (
 # The default curve is worth a wait, since it fills in as it goes and is then kept for everyone.
 _ASK_ABOVE_SECONDS = 10.0
 _PICTURE_PARTICLES = 2000
-_PICTURE_HEIGHT = 260
+_PICTURE_HEIGHT = 225
 
 
 def show() -> None:
@@ -64,8 +61,8 @@ def show() -> None:
     side, main = layout.panes(
         "How many bits survive the noise?",
         f"Here, {constraint_for(form['constraint']).rule}. A valid lattice is sent, 0 as +1 and 1 "
-        "as −1, and every cell picks up Gaussian noise. Sequential Monte Carlo weighs all the "
-        "lattices that could have been sent, to find the rate: the bits per cell that survive.",
+        "as −1, and every cell picks up Gaussian noise. Sequential Monte Carlo weighs the lattices "
+        "that could have been sent, to find the rate: the bits per cell that survive.",
     )
     with side:
         form.draw("snr_db", "size", "particles", "outputs")
@@ -77,13 +74,13 @@ def show() -> None:
 
 def _results(settings: RateSettings) -> None:
     repeat = command("rate", arguments(settings))
-    left, beside = st.container(key="headline").columns([3, 2], vertical_alignment="center")
-    headline, status = Place(left), beside.empty()
+    top = st.container(key="noisy-headline", gap="xsmall")
+    headline, status = Place(top), top.empty()
     # A phone crops the pictures to squares, which would hide part of a tall lattice.
-    with st.container(key="noisy-pictures" if settings.size[0] <= settings.size[1] else None):
+    above = st.container(key="noisy-pictures" if settings.size[0] <= settings.size[1] else None)
+    with above:
         pictures = slots(3, 90)
-    rest = st.container(key="after-controls")
-    place = Slot(rest.container(key="noisy-curve"))
+    place = Slot(st.container(key="after-controls").container(key="noisy-curve"))
     whole_curve = RateCurveTask(settings, SNRS_DB)
     keep_or_cancel("curve", whole_curve)
 
@@ -92,9 +89,12 @@ def _results(settings: RateSettings) -> None:
     sent = follow("noisy", TransmissionTask(one), status, ask_above=_ASK_ABOVE_SECONDS)
     if sent is None:
         return
-    shown = transmission_pictures(sent[0]) if sent else {}
-    for slot, (name, picture) in zip(pictures, shown.items(), strict=False):
-        slot.figure(name, *picture, _PICTURE_HEIGHT)
+    if sent:
+        shown = transmission_pictures(sent[0]).items()
+        for slot, (name, picture) in zip(pictures, shown, strict=True):
+            slot.figure(name, *picture, _PICTURE_HEIGHT)
+    else:
+        above.caption("There are no pictures, because the sampler found no lattice to show.")
     rate = follow("rate", RateTask(settings), status, command=repeat)
     if rate is None:
         place.chart(rate_against_snr((), None, SNRS_DB))
@@ -102,7 +102,7 @@ def _results(settings: RateSettings) -> None:
     headline.html(_headline(settings, rate) + notices(warning_texts(rate), "warning"))
     if rate.rate is None:
         return
-    with rest:
+    with st.container(key="noisy-export"):
         show_export(rate, "information_rate", "rate")
 
     def draw(curve: tuple[Rate, ...]) -> None:
@@ -117,14 +117,13 @@ def _results(settings: RateSettings) -> None:
 
 
 def _headline(settings: RateSettings, rate: Rate | None = None) -> str:
-    """Return the row of figures as HTML, with dots in place of a rate that is not known yet."""
-    estimated = noiseless = time = spread = "…"
+    """Return the row of figures as HTML, with dots for what is not known yet."""
+    estimated = noiseless = spread = "…"
     if rate:
         estimated, noiseless = (
             formatting.to_precision(value, rate.stderr)
             for value in (rate.rate, noiseless_rate(rate))
         )
-        time = formatting.duration(rate.seconds)
         spread = (
             f"95%: {formatting.interval(rate.interval, rate.stderr)}"
             if rate.interval
@@ -133,5 +132,4 @@ def _headline(settings: RateSettings, rate: Rate | None = None) -> str:
     return figures(
         (f"Rate at {formatting.decibels(settings.snr_db)}", estimated, spread),
         ("With no noise", noiseless, "bits per cell"),
-        ("Time", time, formatting.plural(settings.outputs, "output")),
     )

@@ -13,6 +13,7 @@ from tests.ui.visiting import html, visit
         ("noisy", "M=1&outputs=1&N=1&snr_db=40", "One output has no error bar"),
         ("noisy", "M=3x5&outputs=10&snr_db=-30&constraint=rll-3", "Rate at −30 dB"),
         ("noisy", "M=3x9&outputs=10&constraint=(2,7)", "95%: 0."),
+        ("noisy", "M=3&constraint=0,11", "there is nothing to send"),
     ],
 )
 def test_links(page, link, shown):

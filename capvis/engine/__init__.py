@@ -12,7 +12,9 @@ it uses (front, shape, lane, motif, context and others), and explains how to deb
     A run                smc.py                  the Python interface, and the record of a step
                          stepping.py             the loop: weigh, resample, propagate
                          kernels.py              counts and draws the strips that can come next
-                         hard_square_kernels.py  the same, specialised for the paper's constraint
+                         forward.py              the count, for any trellis
+                         backward.py             the draw, for any trellis
+                         hard_square_kernels.py  both, specialised for the paper's constraint
                          scratch.py              the kernels' work arrays
                          resampling.py           chooses the parents
                          genealogy.py            stores the particles' ancestry
@@ -24,5 +26,5 @@ it uses (front, shape, lane, motif, context and others), and explains how to deb
 
     numpy_filter.py   one particle's forward filter in NumPy, which checks the kernels
     noisy/            inputs for the noisy channel, and the model of its outputs
-    simd/             arithmetic on sixteen particles at once
+    simd/             arithmetic on sixteen particles at once, and how it is compiled
 """

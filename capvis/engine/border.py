@@ -90,7 +90,7 @@ def clear(columns: Words) -> None:
     """Set packed columns to 0 in every lane."""
     for column in range(columns.shape[0]):
         for word in range(columns.shape[1]):
-            store(columns, (column, word, 0), 0)
+            store(columns, (column, word), 0)
 
 
 @inlined
@@ -122,7 +122,7 @@ def mark_matches(
                     )
             match = match & cells if bit or source >= missing else full(0)
             if rules[rule, LAST]:
-                place = (rules[rule, SHAPE], word, 0)
+                place = (rules[rule, SHAPE], word)
                 store(marks, place, load(marks, place) | match)
                 match = full(-1)
 

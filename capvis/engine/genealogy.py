@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from capvis.arrays import Words
 from capvis.engine.scratch import unpack, words_for
-from capvis.engine.smc import Step
+from capvis.engine.smc import Generation, Step
 from capvis.settings import Settings
 
 MAX_PARTICLES = 200_000
@@ -32,7 +32,7 @@ def particles_that_fit(settings: Settings) -> int:
 class Level:
     """The particles of one step that the genealogy still stores."""
 
-    def __init__(self, step: Step) -> None:
+    def __init__(self, step: Generation | Step) -> None:
         self.numbers = np.arange(len(step.ancestors), dtype=np.int32)
         # Positions in the level before, which are the particles' numbers until that one is pruned.
         self.parents = step.ancestors
@@ -50,7 +50,7 @@ class Genealogy:
     With `pinned=None` it stores every particle of every step.
     """
 
-    def __init__(self, steps: Iterable[Step], pinned: int | None = None) -> None:
+    def __init__(self, steps: Iterable[Generation | Step], pinned: int | None = None) -> None:
         self.levels: list[Level] = []
         self._pinned = pinned
         unpruned, kept = 0, 0

@@ -28,6 +28,7 @@ from capvis.engine.scratch import Scratch, new_scratch, words_for
 from capvis.engine.signals import Signals, add_to, is_set
 from capvis.engine.simd.compiling import kernel
 from capvis.engine.simd.lanes import LANES, aligned_zeros, load, padded, store
+from capvis.engine.simd.references import reference_to
 from capvis.engine.simd.vector_math import LN2
 from capvis.engine.smc import Run
 from capvis.settings import Settings
@@ -146,6 +147,7 @@ def _sweep(
 
     f is the total weight of all the ways to fill that half, given the other.
     """
+    model, scratch = reference_to(model), reference_to(scratch)
     width, words = scratch.strip.shape[:2]
     runs, rows, tables, closed = chains.runs, model.rows, model.usual, scratch.closed
     # Columns outside the lattice are empty, which matches no pattern, so none counts as missing.
@@ -161,7 +163,7 @@ def _sweep(
                 for column in range(width):
                     for word in range(words):
                         outside = load(chains.outside, (half, column, start))
-                        store(closed, (column, word, 0), outside)
+                        store(closed, (column, word), outside)
                 mark_matches(closed, chains.from_left, other, start, rows, missing)
                 mark_matches(closed, chains.from_right, other, start + runs, rows, missing)
                 log_nu = filter_forward(model, tables, stage, scratch, np.bool_(True))
@@ -170,7 +172,7 @@ def _sweep(
                     sample_backward(model, tables, stage, scratch, rng, np.int64(0))
                     for column in range(width):
                         for word in range(words):
-                            drawn = load(scratch.strip, (column, word, 0))
+                            drawn = load(scratch.strip, (column, word))
                             store(own, (column, word, start + half * runs), drawn)
             for run in range(runs):
                 log_fit = 0.0

@@ -1,20 +1,20 @@
 """Specialised kernels for unweighted hard squares at the paper's two widths, 1 and 3.
 
-kernels.py counts and draws the strips of any trellis, by looking up each edge in a table. These two
+forward.py and backward.py serve any trellis, by looking up each edge in a table. These two
 trellises are so small that their sums can stay in registers, which is much faster.
 """
 
 from capvis.arrays import Reals, Words
 from capvis.engine.border import clear
 from capvis.engine.model import Tables
-from capvis.engine.scratch import Scratch, choose_scale, draw_fraction, has_row, rescaled
-from capvis.engine.simd.compiling import routine
+from capvis.engine.scratch import Scratch, choose_scale, has_row, rescaled
+from capvis.engine.simd.compiling import inlined, routine
 from capvis.engine.simd.lanes import Lanes, full, load, reinterpret, store, where
 from capvis.engine.simd.streams import uniform
 from capvis.engine.simd.vector_math import LN2, log, negative, to_real, top_bit
 
 
-@routine
+@inlined
 def count_columns(rows: int, closed: Words, counts: Reals, keep: bool) -> Lanes:
     """Return log ν for one column, by Fibonacci's recurrence, which is skipped at closed cells.
 
@@ -22,17 +22,17 @@ def count_columns(rows: int, closed: Words, counts: Reals, keep: bool) -> Lanes:
     reach 2**711, so no count overflows.
     """
     shorter, count = full(1.0), full(1.0)
-    store(counts, (0, 0, 0), 1.0)
-    store(counts, (1, 0, 0), 1.0)
+    store(counts, (0, 0), 1.0)
+    store(counts, (1, 0), 1.0)
     for word in range(closed.shape[1]):
-        cells = load(closed, (0, word, 0))
+        cells = load(closed, (0, word))
         # Two rows at a time, so that the two counts need not swap registers.
         for bit in range(0, min(64, rows - 64 * word), 2):
             shorter = where(top_bit(cells << (63 - bit)), count, count + shorter)
             count = where(top_bit(cells << (62 - bit)), shorter, shorter + count)
             if keep:
-                store(counts, (64 * word + bit + 2, 0, 0), shorter)
-                store(counts, (64 * word + bit + 3, 0, 0), count)
+                store(counts, (64 * word + bit + 2, 0), shorter)
+                store(counts, (64 * word + bit + 3, 0), count)
     return log(shorter if rows & 1 else count)
 
 
@@ -48,18 +48,18 @@ def unrank_columns(rows: int, counts: Reals, strip: Words, rng: Words) -> None:
     after_one = full(0) != 0
     for top in range((rows - 1) // 32 * 32, -1, -32):
         end = min(top + 32, rows)
-        choices = where(after_one, load(counts, (end, 0, 0)), load(counts, (end + 1, 0, 0)))
+        choices = where(after_one, load(counts, (end, 0)), load(counts, (end + 1, 0)))
         rank = uniform(rng) * choices
         # The cells add up in the low bits of a real, which takes fewer instructions than a word.
         ones, bit = full(2.0**52), float(1 << (end - 1 - top))
         for row in range(end - 1, top - 1, -1):
-            past = rank - load(counts, (row + 1, 0, 0))
+            past = rank - load(counts, (row + 1, 0))
             rank = where(negative(past), rank, past)
             ones = where(negative(past), ones, ones + bit)
             bit *= 0.5
         cells = reinterpret(ones) & 0xFFFF_FFFF
         after_one = cells & 1 != 0
-        store(strip, (0, top >> 6, 0), load(strip, (0, top >> 6, 0)) | cells << (top & 63))
+        store(strip, (0, top >> 6), load(strip, (0, top >> 6)) | cells << (top & 63))
 
 
 @routine
@@ -80,17 +80,17 @@ def count_triples(tables: Tables, rows: int, scratch: Scratch, keep: bool) -> La
             middle = where(has_row(scratch.closed, 1, row), 0.0, middle)
             closed = has_row(scratch.closed, 2, row)
             right, both = where(closed, 0.0, right), where(closed, 0.0, both)
-        if rescaled(tables, row, rows):
+        if rescaled(tables.rescale_every, row, rows):
             scale, removed = choose_scale(scratch, row, none)
             doublings += removed
             none, left, middle = none * scale, left * scale, middle * scale
             right, both = right * scale, both * scale
         if keep:
-            store(messages, (row, 0, 0), none)
-            store(messages, (row, 1, 0), left)
-            store(messages, (row, 2, 0), middle)
-            store(messages, (row, 3, 0), right)
-            store(messages, (row, 4, 0), both)
+            store(messages, (row, 0), none)
+            store(messages, (row, 1), left)
+            store(messages, (row, 2), middle)
+            store(messages, (row, 3), right)
+            store(messages, (row, 4), both)
         none, left, middle, right, both = (
             none + left + middle + right + both,
             none + middle + right,
@@ -98,27 +98,27 @@ def count_triples(tables: Tables, rows: int, scratch: Scratch, keep: bool) -> La
             none + left + middle,
             none + middle,
         )
-    store(messages, (rows, 0, 0), none)
+    store(messages, (rows, 0), none)
     return log(none) + to_real(doublings) * LN2
 
 
 @routine
-def draw_triples(tables: Tables, rows: int, scratch: Scratch, rng: Words) -> None:
+def draw_triples(rows: int, scratch: Scratch) -> None:
     """Draw a strip of three columns by backward sampling, into `scratch.path`.
 
-    Each row that fits on the one below subtracts its share from a uniform target, and the row that
-    makes the target negative is chosen.
+    Each row subtracts its share from a uniform target, and the row that makes the target negative
+    is chosen. A row that does not fit on the one below has a share of 0.
     """
     messages = scratch.messages
-    below, message = full(0), load(messages, (rows, 0, 0))
+    below, message = full(0), load(messages, (rows, 0))
     for row in range(rows - 1, -1, -1):
-        target = draw_fraction(tables, scratch, row, rows, rng) * message
-        chosen, message = full(0), load(messages, (row, 0, 0))
+        target = load(scratch.fractions, row) * message
+        chosen, message = full(0), load(messages, (row, 0))
         target -= message
         for state, cells in enumerate((0b001, 0b010, 0b100, 0b101)):
-            fits, share = below & cells == 0, load(messages, (row, state + 1, 0))
-            short = negative(where(fits, target, -1.0))
-            chosen, message = where(short, chosen, cells), where(short, message, share)
-            target -= where(fits, share, 0.0)
-        store(scratch.path, (row, 0), chosen)
+            share = where(below & cells == 0, load(messages, (row, state + 1)), 0.0)
+            done = negative(target)
+            chosen, message = where(done, chosen, cells), where(done, message, share)
+            target -= share
+        store(scratch.path, row, chosen)
         below = chosen

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from capvis.arrays import Reals
 from capvis.constraints import constraint_for
 from capvis.constraints.patterns import read_patterns
 from capvis.engine.border import Rules, closing_rules, finding_rules
@@ -22,17 +23,24 @@ from capvis.settings import Settings
 TARGET_SHIFT, PLACE_SHIFT = 48, 8
 # Sums may drift this far from 1, in natural logs, before they are scaled back. Doubles end at 709.
 _MAX_LOG_DRIFT = 150.0
+# Drawing by lane tests all but one of a state's edges. Each costs about as much as this many edges
+# do when they are tested in all lanes at once.
+_COST_BY_LANE = 12
 # The patterns that hard_square_kernels.py is written for.
 _HARD_SQUARES = read_patterns("11, 1/1")
 
 
 class Tables(NamedTuple):
-    """The trellis and edge weights for one strip width. The first three fields are `Trellis`'s."""
+    """The trellis and edge weights for one strip width.
+
+    The first three fields are those of `Trellis`, without the states that duplicate others.
+    """
 
     finished: NDArray[np.uint64]
     degree: NDArray[np.int64]
     target: NDArray[np.uint64]
-    # (states, edges): all that a draw needs to know of an edge, in one word.
+    # (states, edges): all that a draw needs to know of an edge, in one word. Padding repeats the
+    # state's last edge, so a draw that rounding carries too far still takes a real one.
     code: NDArray[np.uint64]
     # For `mark_matches`: from a particle's front to its closed shapes, and from a strip to its own.
     shapes: int
@@ -48,6 +56,8 @@ class Tables(NamedTuple):
     contexts: int
     # Rows between rescalings: a power of two.
     rescale_every: int
+    # Which of the two ways in backward.py draws the paths.
+    draw_by_lane: bool
     # Three columns of unweighted hard squares, which use hard_square_kernels.py.
     triples: bool = False
 
@@ -167,22 +177,43 @@ def _tables(settings: Settings, twist: Twist, log_fugacity: NDArray | None) -> T
     kinds, _, edges, contexts = log_weight.shape
     # One row can multiply or divide a sum by at most the exponential of this.
     log_growth = np.abs(log_weight).max() + math.log(edges + 1)
-    places = np.arange(trellis.target.size, dtype=np.uint64).reshape(trellis.target.shape)
-    added = trellis.history[trellis.target, 0].astype(np.uint64)
+    weight = np.exp(log_weight) * trellis.exists[..., None]
+    kept, number = _distinct_states(trellis, weight, twist.log_twist)
+    degree, target = trellis.degree[kept], number[trellis.target[kept]]
+    places = np.arange(target.size, dtype=np.uint64).reshape(target.shape)
+    added = trellis.history[trellis.target[kept], 0].astype(np.uint64)
+    code = target << TARGET_SHIFT | places * contexts << PLACE_SHIFT | added
+    real_edges = np.minimum(np.arange(edges), degree[:, None] - 1)
     return Tables(
-        finished=trellis.finished,
-        degree=trellis.degree,
-        target=trellis.target,
-        code=trellis.target << TARGET_SHIFT | places * contexts << PLACE_SHIFT | added,
+        finished=trellis.finished[kept],
+        degree=degree,
+        target=target,
+        code=np.take_along_axis(code, real_edges, axis=1),
         shapes=len(trellis.shapes),
         closing=closing_rules(rule, trellis.width, trellis.shapes, range(-rule.column_reach, 0)),
         finding=finding_rules(trellis.shapes),
         kind=twist.kind,
-        weight=np.ascontiguousarray(np.exp(log_weight) * trellis.exists[..., None]).reshape(
-            kinds, -1
-        ),
-        log_twist=np.ascontiguousarray(twist.log_twist).reshape(kinds, -1),
+        weight=weight.take(kept, axis=1).reshape(kinds, -1),
+        log_twist=twist.log_twist.take(kept, axis=1).reshape(kinds, -1),
         context_rows=twist.context_rows,
         contexts=contexts,
         rescale_every=1 << max(0, math.floor(math.log2(_MAX_LOG_DRIFT / log_growth))),
+        draw_by_lane=contexts > 1 or int(degree.sum()) > _COST_BY_LANE * (edges - 1),
     )
+
+
+def _distinct_states(
+    trellis: Trellis, weight: Reals, log_twist: Reals
+) -> tuple[NDArray[np.intp], NDArray[np.uint64]]:
+    """Return the states that the tables need, and each state's number among those.
+
+    States that finish the same shapes and have the same edges always have equal messages, so the
+    first stands for them all.
+    """
+    firsts: dict[tuple, int] = {}
+    same_as = []
+    for state, (finished, targets) in enumerate(zip(trellis.finished, trellis.target, strict=True)):
+        edges = targets, weight[:, state], log_twist[:, state] * trellis.exists[state, :, None]
+        same_as.append(firsts.setdefault((finished, *(each.tobytes() for each in edges)), state))
+    kept, number = np.unique(same_as, return_inverse=True)
+    return kept, number.astype(np.uint64)

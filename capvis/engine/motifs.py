@@ -125,7 +125,7 @@ class Motifs:
         )
 
     def unfitted_twist(self, steps: int) -> Twist:
-        """Return a twist that only avoids dead ends. It takes as long to run as a fitted one."""
+        """Return a twist that only avoids dead ends."""
         last = self.settings.steps - 1
         changes = {self.early_steps - 1, last - 1, last}
         return self.twist(dict.fromkeys(changes, np.zeros(self.coefficients)), steps)

@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from capvis.arrays import Reals, Words
-from capvis.engine.model import Model, Tables
-from capvis.engine.simd.compiling import inlined
+from capvis.engine.model import Model
+from capvis.engine.simd.compiling import inlined, routine
 from capvis.engine.simd.lanes import LANES, Lanes, aligned_zeros, load, reinterpret, store
-from capvis.engine.simd.streams import uniform
+from capvis.engine.simd.streams import fill_uniform
 from capvis.engine.simd.vector_math import EXPONENT_BITS, top_bit
 
 # Keeps a draw clear of the end of its range, which two orders of summing round differently.
@@ -35,12 +35,12 @@ class Scratch(NamedTuple):
     # (width, words, LANES): the strip that was drawn.
     strip: Words
     messages: Reals
-    # (rows, LANES): what each row of messages was divided by, the rows' contexts, the edges taken.
+    # (rows, LANES): what each row of messages was divided by, and each row's context.
     divisors: Reals
     contexts: Words
+    # (rows, LANES): the random numbers of backward sampling, and the codes of the edges it took.
+    fractions: Reals
     path: Words
-    # A sum for each lane.
-    sums: Reals
 
 
 def words_for(rows: int) -> int:
@@ -61,8 +61,8 @@ def new_scratch(model: Model) -> Scratch:
         messages=aligned_zeros((model.rows + 3, states, LANES)),
         divisors=aligned_zeros((model.rows, LANES)),
         contexts=aligned_zeros((model.rows, LANES), np.uint64),
-        path=aligned_zeros((model.rows, LANES), np.uint64),
-        sums=aligned_zeros((LANES,)),
+        path=aligned_zeros((model.rows + 1, LANES), np.uint64),
+        fractions=aligned_zeros((model.rows, LANES)),
     )
 
 
@@ -75,13 +75,16 @@ def unpack(columns: Words, rows: int) -> NDArray[np.uint8]:
 @inlined
 def has_row(columns: Words, column: int, row: int) -> Lanes:
     """Return, for each lane, whether this column's bit is set at this row."""
-    return top_bit(load(columns, (column, row >> 6, 0)) << (~row & 63))
+    return top_bit(load(columns, (column, row >> 6)) << (~row & 63))
 
 
 @inlined
-def rescaled(tables: Tables, row: int, rows: int) -> bool:
-    """Return whether this row's messages are rescaled before they are summed."""
-    return (rows - 1 - row) & (tables.rescale_every - 1) == 0
+def rescaled(every: int, row: int, rows: int) -> bool:
+    """Return whether this row's messages are rescaled before they are summed.
+
+    That happens at the last row, and `every` rows before each such row. `every` is a power of two.
+    """
+    return (rows - 1 - row) & (every - 1) == 0
 
 
 @inlined
@@ -92,17 +95,17 @@ def choose_scale(scratch: Scratch, row: int, message: Lanes) -> tuple[Lanes, Lan
     most above it.
     """
     power = reinterpret(message) & EXPONENT_BITS
-    store(scratch.divisors, (row, 0), reinterpret(power))
+    store(scratch.divisors, row, reinterpret(power))
     return reinterpret(_INVERSE - power), (power >> 52) - 1023
 
 
-@inlined
-def draw_fraction(tables: Tables, scratch: Scratch, row: int, rows: int, rng: Words) -> Lanes:
-    """Draw a factor that turns a message of the row below into a uniform point in its sum.
+@routine
+def draw_fractions(every: int, scratch: Scratch, rng: Words) -> None:
+    """Draw for each row a factor that turns a message below it into a uniform point in its sum.
 
     The factor is uniform in [0, 1), times the divisor if that message was rescaled.
     """
-    draw = uniform(rng) * _JUST_UNDER_ONE
-    if row + 1 < rows and rescaled(tables, row + 1, rows):
-        draw *= load(scratch.divisors, (row + 1, 0))
-    return draw
+    fractions = scratch.fractions
+    fill_uniform(rng, fractions, _JUST_UNDER_ONE)
+    for row in range(len(fractions) - 2, -1, -every):
+        store(fractions, row, load(fractions, row) * load(scratch.divisors, row + 1))

@@ -2,7 +2,8 @@
 
 A sampler owns the arrays of a run, since the loop itself allocates nothing. `run` takes all the
 steps in one call. `steps` takes the same steps with the same random draws, one at a time, and
-yields a record of what happened in each.
+yields a record of what happened in each. `generations` does that too, and is faster because it
+yields only the new particles.
 """
 
 from collections.abc import Iterator
@@ -31,6 +32,13 @@ class Run(NamedTuple):
     ess: Reals
     # The variance of ln Ẑ, estimated from this run's weights alone.
     variance: float
+
+
+class Generation(NamedTuple):
+    """The new particles of one step. These are the fields of `Step` that a genealogy needs."""
+
+    ancestors: NDArray[np.int32]
+    strips: Words
 
 
 class Step(NamedTuple):
@@ -65,7 +73,8 @@ class Step(NamedTuple):
 class ParticleSampler:
     """An SMC sampler that holds one run at a time, so each thread needs its own.
 
-    Only a sampler with `keep_strips` stores the new strips, which `steps` reports.
+    Only a sampler with `keep_strips` stores the new strips, which `steps` and `generations`
+    report.
     """
 
     def __init__(self, model: Model, settings: Settings, keep_strips: bool = False) -> None:
@@ -89,7 +98,7 @@ class ParticleSampler:
             copies=np.zeros(length, np.int64),
             history=np.zeros((settings.steps, 3)),
             totals=np.zeros(2),
-            log=_NO_LOG,
+            log=_new_log(0, residual=False),
         )
 
     def runs(self, rngs: list[Words], signals: Signals) -> list[Run]:
@@ -107,10 +116,14 @@ class ParticleSampler:
 
         If every particle dies, the step at which that happens is the last one.
         """
-        for number in range(len(self.model.stage)):
-            yield self._take_step(number, rng, signals)
-            if self.population.history[number, LOG_Z] == -np.inf:
-                return
+        return (self._take_logged_step(number, rng, signals) for number in self._step_numbers())
+
+    def generations(self, rng: Words, signals: Signals) -> Iterator[Generation]:
+        """Do the same run as `steps`, and yield only each step's new particles."""
+        return (
+            self._take_step(self.population, number, rng, signals)
+            for number in self._step_numbers()
+        )
 
     def result(self) -> Run:
         """Return the result of the latest run."""
@@ -126,26 +139,42 @@ class ParticleSampler:
         weights = _relative_weights(self.population.log_weights[: self.population.particles])
         return weights / (weights.sum() or 1)
 
-    def _take_step(self, number: int, rng: Words, signals: Signals) -> Step:
+    def _step_numbers(self) -> Iterator[int]:
+        """Yield the number of each step to take, until the run ends or every particle has died."""
+        for number in range(len(self.model.stage)):
+            yield number
+            if self.population.history[number, LOG_Z] == -np.inf:
+                return
+
+    def _take_step(
+        self, population: Population, number: int, rng: Words, signals: Signals
+    ) -> Generation:
+        """Take one step, and return a copy of its new particles."""
+        advance(self.model, population, self.scratch, rng, number, number + 1, signals)
+        signals.check()
+        count = population.particles
+        strips = population.strips[:, :, :count]
+        if not population.log.propagated[0]:
+            return Generation(np.arange(count, dtype=np.int32), np.zeros_like(strips))
+        return Generation(population.ancestors[:count].astype(np.int32), strips.copy())
+
+    def _take_logged_step(self, number: int, rng: Words, signals: Signals) -> Step:
         """Take one step, and return its record."""
         count = self.population.particles
         log = _new_log(count, residual=self.population.scheme == RESIDUAL)
         population = self.population._replace(log=log)
-        advance(self.model, population, self.scratch, rng, number, number + 1, signals)
-        signals.check()
-        resampled, propagated = bool(log.resampled[0]), bool(log.propagated[0])
+        ancestors, strips = self._take_step(population, number, rng, signals)
+        resampled = bool(log.resampled[0])
         sure_copies = log.sure_copies if resampled else log.sure_copies[:0]
         drawn = count - sure_copies.sum() if resampled else 0
-        ancestors = population.ancestors[:count] if propagated else np.arange(count)
-        strips = population.strips[:, :, :count]
         return Step(
             log_weights=log.log_weights,
             resampled=resampled,
             points=population.points[:drawn].copy(),
             sure_copies=sure_copies,
-            propagated=propagated,
-            ancestors=ancestors.astype(np.int32),
-            strips=strips.copy() if propagated else np.zeros_like(strips),
+            propagated=bool(log.propagated[0]),
+            ancestors=ancestors,
+            strips=strips,
             alive=population.log_weights[:count] > -np.inf,
             log2_z=float(population.history[number, LOG_Z] / LN2),
         )
@@ -159,10 +188,6 @@ def _new_log(particles: int, residual: bool) -> StepLog:
         resampled=np.zeros(1, bool),
         propagated=np.zeros(1, bool),
     )
-
-
-# The loop writes nothing to a log for no particles, so all samplers can share this one.
-_NO_LOG = _new_log(0, residual=False)
 
 
 def _relative_weights(log_weights: Reals) -> Reals:

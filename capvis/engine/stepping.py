@@ -26,7 +26,8 @@ from capvis.engine.resampling import resample
 from capvis.engine.scratch import Scratch
 from capvis.engine.signals import Signals, add_to, is_set
 from capvis.engine.simd.compiling import inlined, kernel, routine
-from capvis.engine.simd.lanes import LANES, Lanes, any_lane, full, load, store, where
+from capvis.engine.simd.lanes import LANES, Lanes, any_lane, full, gather, load, store, where
+from capvis.engine.simd.references import reference_to
 from capvis.engine.simd.streams import uniform
 from capvis.engine.simd.vector_math import exp, largest, positions, total
 
@@ -38,7 +39,7 @@ LOG_Z, VARIANCE, ESS = range(3)
 class StepLog(NamedTuple):
     """What a step did that its own later work overwrites. smc.py turns it into a `Step`."""
 
-    # The weights that resampling saw. If this array is empty, nothing is logged.
+    # The weights that resampling saw. Pass an empty array to skip them.
     log_weights: Reals
     # Empty unless resampling is residual.
     sure_copies: NDArray[np.int64]
@@ -86,19 +87,25 @@ def advance(
     signals: Signals,
 ) -> None:
     """Take steps `first` to `last - 1`. Return early on cancellation, or if every particle dies."""
+    model, population, scratch = (
+        reference_to(model),
+        reference_to(population),
+        reference_to(scratch),
+    )
     count, totals, log = population.particles, population.totals, population.log
-    logging = len(log.log_weights) > 0
     if first == 0:
         _reset(population)
     for step in range(first, last):
         columns = min(model.width, model.columns - step * model.width)
+        log.resampled[0] = log.propagated[0] = False
         log_count = totals[LOG_Z]
         if model.avoids_dead_ends:
             log_count += _log_untwisted_growth(model, population, scratch, step, signals.stop)
         if step > 0 and not population.blind:
-            weigh(model, population, scratch, step, signals.stop)
-        for particle in range(len(log.log_weights)):
-            log.log_weights[particle] = population.log_weights[particle]
+            _weigh(model, population, scratch, step, signals.stop)
+        logged, log_weights = log.log_weights, population.log_weights
+        for particle in range(len(logged)):
+            logged[particle] = log_weights[particle]
         log_mean, variance, ess = _weight_statistics(
             count, population.log_weights, population.weights
         )
@@ -120,9 +127,7 @@ def advance(
                 totals[VARIANCE] += variance
                 variance = 0.0
             totals[LOG_Z] += _propagate(model, population, scratch, step, rng, signals.stop)
-            if logging:
-                log.resampled[0] = due
-                log.propagated[0] = totals[LOG_Z] > -math.inf
+            log.resampled[0], log.propagated[0] = due, totals[LOG_Z] > -math.inf
             if totals[LOG_Z] == -math.inf:
                 return
         log_z = totals[LOG_Z]
@@ -146,6 +151,14 @@ def advance(
 
 @kernel
 def weigh(model: Model, population: Population, scratch: Scratch, step: int, stop: NDArray) -> None:
+    """Weigh the particles as `advance` does at this step, and do nothing else."""
+    _weigh(reference_to(model), reference_to(population), reference_to(scratch), step, stop)
+
+
+@routine
+def _weigh(
+    model: Model, population: Population, scratch: Scratch, step: int, stop: NDArray
+) -> None:
     """Multiply each particle's weight by its ν for this step, and divide it by its own twist."""
     fronts, tables = population.fronts[step & 1], _tables_at(model, step)
     for start in range(0, population.particles, LANES):
@@ -201,9 +214,11 @@ def _propagate(
             break
         for column in range(reach):
             for word in range(words):
-                for lane in range(LANES):
-                    parent = np.uint64(population.ancestors[start + lane])
-                    parents[column, word, lane] = old[column, word, parent]
+                store(
+                    parents,
+                    (column, word),
+                    gather(old[column, word], 0, population.ancestors, start),
+                )
         if start == 0 or not unweighed:
             if population.blind:
                 clear(scratch.closed)
@@ -223,11 +238,11 @@ def _propagate(
             for column in range(reach):
                 source = column + model.width
                 if source < reach:
-                    store(new, (column, word, start), load(parents, (source, word, 0)))
+                    store(new, (column, word, start), load(parents, (source, word)))
                 else:
-                    store(new, (column, word, start), load(strip, (source - reach, word, 0)))
+                    store(new, (column, word, start), load(strip, (source - reach, word)))
             for column in range(len(population.strips)):
-                store(population.strips, (column, word, start), load(strip, (column, word, 0)))
+                store(population.strips, (column, word, start), load(strip, (column, word)))
     return largest(log_nu) if unweighed else 0.0
 
 
@@ -251,7 +266,7 @@ def _read_fronts(
             for column in range(len(fronts) - 1, model.width - 1, -1):
                 cell = load(fronts, (column, row >> 6, start)) >> (row & 63) & 1
                 context = (context + context | cell) & (tables.contexts - 1)
-            store(scratch.contexts, (row, 0), context)
+            store(scratch.contexts, row, context)
 
 
 @inlined
@@ -260,7 +275,7 @@ def _kill_dead_ends(log_nu: Lanes, strip: Words, log_weights: Reals, start: int)
     alive = log_nu > -math.inf
     for column in range(strip.shape[0]):
         for word in range(strip.shape[1]):
-            store(strip, (column, word, 0), where(alive, load(strip, (column, word, 0)), 0))
+            store(strip, (column, word), where(alive, load(strip, (column, word)), 0))
     store(log_weights, start, where(alive, load(log_weights, start), -math.inf))
 
 
@@ -274,7 +289,7 @@ def _kill_violations(
     violations = full(0)
     for shape in range(tables.shapes):
         for word in range(scratch.found.shape[1]):
-            place = (shape, word, 0)
+            place = (shape, word)
             violations |= load(scratch.closed, place) & load(scratch.found, place)
     store(log_weights, start, where(violations == 0, load(log_weights, start), -math.inf))
 

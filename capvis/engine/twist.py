@@ -125,7 +125,7 @@ def _pilot_fronts(motifs: Motifs, signals: Signals) -> list[Words]:
     log_weights, found = sampler.population.log_weights[:PILOT_PARTICLES], []
     # The pilot can be stopped, but does not count as progress.
     quiet = new_signals()._replace(stop=signals.stop)
-    for step, _ in enumerate(sampler.steps(stream(settings.seed, Purpose.TWIST), quiet)):
+    for step, _ in enumerate(sampler.generations(stream(settings.seed, Purpose.TWIST), quiet)):
         fronts = sampler.population.fronts[1 - (step & 1)]
         living, dead = np.flatnonzero(log_weights > -np.inf), np.flatnonzero(log_weights == -np.inf)
         if len(living) == 0:

@@ -62,7 +62,7 @@ class ParticleCost:
 
     def bytes(self) -> int:
         """Return the memory of one run, which does not depend on the number of columns."""
-        messages = (self.settings.rows + 2) * (len(self._trellis().degree) + 1) * LANES
+        messages = (self.settings.rows + 3) * (len(self._trellis().degree) + 4) * LANES
         return 8 * (messages + self._particle_words())
 
     def run_seconds(self) -> float:
@@ -179,7 +179,10 @@ class TwistedCost(ParticleCost):
         return self._size().trellis
 
     def _timed_model(self) -> Model:
-        return build_model(self.settings, Motifs(self.settings).unfitted_twist(self.settings.steps))
+        motifs, steps = Motifs(self.settings), self.settings.steps
+        # With coefficients of 0 many states would be duplicates, which the model leaves out.
+        fit = np.full(motifs.coefficients, 0.01)
+        return build_model(self.settings, motifs.twist(dict.fromkeys(range(steps), fit), steps))
 
 
 class GibbsCost(ParticleCost):

@@ -46,7 +46,7 @@ def sample_lattices(asked: Settings, work: Work) -> LatticeSamples:
     """Perform run 0, then sample and average its final lattices."""
     settings = sampling_settings(asked)
     sampler = ParticleSampler(prepare(settings, work.signals).model, settings, keep_strips=True)
-    steps = sampler.steps(stream(settings.seed, Purpose.RUN), work.signals)
+    steps = sampler.generations(stream(settings.seed, Purpose.RUN), work.signals)
     genealogy, weights = Genealogy(steps, pinned=0), sampler.weights()
     rng = generator(settings.seed, Purpose.DISPLAY)
     picks = _systematic_sample(weights, PICKED, rng)

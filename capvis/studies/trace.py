@@ -84,6 +84,7 @@ def ess_by_column(trace: Trace) -> NDArray[np.float64]:
 
 
 def _as_index(indices: ArrayLike) -> NDArray | slice:
+    """Return a NumPy index. An empty list becomes integers, since NumPy would make it reals."""
     if isinstance(indices, slice):
         return indices
     array = np.asarray(indices)
@@ -108,9 +109,9 @@ def run_trace(settings: Settings, work: Work) -> Trace:
 
 
 def _trace(settings: Settings, signals: Signals) -> Trace:
+    """Perform run 0 on the calling thread, and keep every particle of every step."""
     sampler = ParticleSampler(prepare(settings, signals).model, settings, keep_strips=True)
-    steps = sampler.steps(stream(settings.seed, Purpose.RUN), signals)
-    genealogy = Genealogy(steps)
+    genealogy = Genealogy(sampler.generations(stream(settings.seed, Purpose.RUN), signals))
     ancestors = np.tile(np.arange(settings.particles, dtype=np.int32), (settings.steps - 1, 1))
     for row, level in zip(ancestors, genealogy.levels[1:], strict=False):
         row[:] = level.parents

@@ -61,7 +61,7 @@ def _wait_for_kernels(compiled: Future[None]) -> None:
     if wait([compiled], timeout=1).not_done:
         with place.container():
             st.title("Compiling the sampler")
-            st.write("This happens once, and takes about 15 seconds. Later starts are quick.")
+            st.write("This happens once, and takes about 10 seconds. Later starts are quick.")
             with st.spinner("Compiling for this processor", show_time=True):
                 wait([compiled])
         place.empty()

@@ -12,6 +12,7 @@ from capvis.engine.simd import streams, vector_math
 from capvis.engine.simd.lanes import LANES, load, store
 from capvis.engine.smc import ParticleSampler
 from capvis.engine.trellis import trellis_for
+from capvis.running.runs import prepare
 from capvis.settings import Settings
 from tests.support import TOUCH, all_lattices, assert_distributed
 
@@ -26,6 +27,11 @@ def _log_and_exp(values, results):
 def _draw(state, results):
     for row in range(len(results)):
         store(results, (row, 0), streams.uniform(state))
+
+
+@numba.njit
+def _fill(state, results):
+    streams.fill_uniform(state, results, 0.25)
 
 
 def test_log_and_exp_are_good_to_rounding():
@@ -71,21 +77,42 @@ def test_the_kernels_weigh_as_the_numpy_filter_does(constraint, rows, width, fug
     np.testing.assert_allclose(trace.log2_z, np.cumsum(np.log2(weights)), rtol=1e-12)
 
 
+def lattices_and_history(model, settings, **changes):
+    """Run with these changes to the model's tables."""
+    usual, last = (tables._replace(**changes) for tables in (model.usual, model.last))
+    sampler = ParticleSampler(model._replace(usual=usual, last=last), settings, keep_strips=True)
+    rng = streams.stream(1, streams.Purpose.RUN)
+    genealogy = Genealogy(sampler.generations(rng, new_signals()))
+    lattices = genealogy.lattices(np.arange(settings.particles), settings.size)
+    return lattices, sampler.population.history
+
+
 @pytest.mark.parametrize("size", [(1, 7), (64, 9), (65, 11), (1024, 6)])
 def test_the_special_kernel_for_three_columns_draws_what_the_tables_draw(size):
     settings = Settings(size, particles=50, width=3)
-    quick = build_model(settings)
-    assert quick.usual.triples
-    usual, last = (tables._replace(triples=False) for tables in (quick.usual, quick.last))
-    lattices, counts = [], []
-    for model in quick, quick._replace(usual=usual, last=last):
-        sampler = ParticleSampler(model, settings, keep_strips=True)
-        rng = streams.stream(1, streams.Purpose.RUN)
-        genealogy = Genealogy(sampler.steps(rng, new_signals()))
-        lattices.append(genealogy.lattices(np.arange(50), size))
-        counts.append(sampler.population.history)
-    np.testing.assert_array_equal(*lattices)
-    np.testing.assert_array_equal(*counts)
+    model = build_model(settings)
+    assert model.usual.triples
+    general = lattices_and_history(model, settings, triples=False)
+    np.testing.assert_equal(lattices_and_history(model, settings), general)
+
+
+@pytest.mark.parametrize("method", ["adapted", "twisted"])
+@pytest.mark.parametrize(("constraint", "width"), [("kings", 1), ("rll-0-2", 2), ("rll-1-3", 3)])
+def test_drawing_by_lane_and_by_state_give_the_same_lattices(method, constraint, width):
+    settings = Settings((200, 7), constraint, 2, particles=50, width=width, method=method, seed=1)
+    model = prepare(settings, new_signals()).model
+    by_lane = lattices_and_history(model, settings, draw_by_lane=True)
+    assert np.isfinite(by_lane[1]).all()
+    np.testing.assert_equal(lattices_and_history(model, settings, draw_by_lane=False), by_lane)
+
+
+def test_filling_an_array_draws_what_single_calls_draw():
+    one_by_one, at_once = (streams.stream(5, streams.Purpose.RUN) for _ in range(2))
+    expected, results = np.zeros((2, 50, LANES))
+    _draw(one_by_one, expected)
+    _fill(at_once, results)
+    np.testing.assert_array_equal(results[::-1], expected / 4)
+    np.testing.assert_array_equal(at_once, one_by_one)
 
 
 @pytest.mark.parametrize("constraint", TOUCH)
@@ -118,3 +145,9 @@ def test_the_tallest_strip_does_not_overflow(width, fugacity):
 
 def test_states_are_the_valid_rows_only():
     assert [len(trellis_for("hard-square", w).degree) for w in (1, 2, 3, 8)] == [2, 3, 5, 55]
+
+
+def test_tables_leave_out_duplicate_states():
+    # Under (0,2) a 1 begins no pattern, so the state after it is the state at the bottom edge.
+    assert len(trellis_for("rll-0-2", 1).degree) == 4
+    assert len(build_model(Settings(8, "rll-0-2")).usual.degree) == 3

@@ -28,7 +28,7 @@ class Input(NamedTuple):
 def draw_input(model: Model, settings: Settings, number: int, signals: Signals) -> Input | None:
     """Draw the input with this number, or return None if every particle of its run dies."""
     sampler = ParticleSampler(model, settings, keep_strips=True)
-    steps = sampler.steps(stream(settings.seed, Purpose.INPUT, number), signals)
+    steps = sampler.generations(stream(settings.seed, Purpose.INPUT, number), signals)
     genealogy, log2_z = Genealogy(steps, pinned=0), float(sampler.result().log2_z[-1])
     if log2_z == -np.inf:
         return None

@@ -12,6 +12,7 @@ import numba.extending
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from numba.core.serialize import dumps
 
+from capvis.engine.simd.linking import LinkOnlyCompiler
 from capvis.parsing import SettingError
 
 
@@ -28,7 +29,10 @@ _FINGERPRINT = fingerprint(Path(__file__).parent.parent)
 
 # Kernels allocate nothing, so they can do without reference counting (_nrt).
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_INNER_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
+_INNER_OPTIONS: dict[str, Any] = _OPTIONS | {
+    "no_cpython_wrapper": True,
+    "pipeline_class": LinkOnlyCompiler,
+}
 
 
 class _ChecksummedCode(CompileResultCacheImpl):
@@ -89,7 +93,8 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def routine(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a function that only other compiled functions call."""
-    return numba.njit(**_INNER_OPTIONS)(function)
+    # Unless it is given, a function inherits `forceinline` from its first caller.
+    return numba.njit(forceinline=False, **_INNER_OPTIONS)(function)
 
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -3,7 +3,8 @@
 numba's own vectoriser gives up on small changes to a loop. These values are LLVM vectors, which
 compile to whatever SIMD the processor has. They support arithmetic, bit operations and comparisons,
 with each other and with scalars. Loads and stores are not bounds-checked, so arrays are padded to a
-multiple of LANES.
+multiple of LANES. If an array's last axis has exactly LANES items, an index can leave it out, which
+also saves a multiplication.
 """
 
 import math
@@ -140,8 +141,17 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     given = zip(parts, kinds, strict=True)
     index = [context.cast(builder, value, kind, types.intp) for value, kind in given]
     array = context.make_array(array_type)(context, builder, values[0])
-    item = cgutils.get_item_pointer(context, builder, array_type, array, index)
-    return builder.bitcast(item, _kind_of(array_type.dtype).vector.as_pointer())
+    vector_pointer = _kind_of(array_type.dtype).vector.as_pointer()
+    if len(index) == array_type.ndim:
+        item = cgutils.get_item_pointer(context, builder, array_type, array, index)
+        return builder.bitcast(item, vector_pointer)
+    if len(index) != array_type.ndim - 1 or array_type.layout != "C":
+        raise TypeError("Only the last axis of a contiguous array can be left out of an index.")
+    vectors, shape = (
+        builder.bitcast(array.data, vector_pointer),
+        cgutils.unpack_tuple(builder, array.shape),
+    )
+    return cgutils.get_item_pointer2(context, builder, vectors, shape[:-1], None, "C", index)
 
 
 @intrinsic
@@ -156,22 +166,23 @@ def load(typing: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
-def gather(typing: Any, reals: Any, start: Any, offsets: Any, index: Any) -> Any:
-    """Return `reals[start + offset]` for each of the LANES offsets from `offsets[index]`."""
+def gather(typing: Any, array: Any, start: Any, offsets: Any, index: Any) -> Any:
+    """Return `array[start + offset]` for each of the LANES offsets from `offsets[index]`."""
+    kind = _kind_of(array.dtype)
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        data = context.make_array(reals)(context, builder, values[0]).data
+        data = context.make_array(array)(context, builder, values[0]).data
         first = builder.gep(data, [context.cast(builder, values[1], start, types.intp)])
         lanes = _address(context, builder, types.none(offsets, index), values[2:])
         each = builder.bitcast(lanes, ir.IntType(64).as_pointer())
-        result = _REALS.vector(ir.Undefined)
+        result = kind.vector(ir.Undefined)
         for number in map(ir.IntType(32), range(LANES)):
             offset = builder.load(builder.gep(each, [number]))
             item = builder.load(builder.gep(first, [offset]))
             result = builder.insert_element(result, item, number)
         return result
 
-    return _REALS(reals, start, offsets, index), emit
+    return kind(array, start, offsets, index), emit
 
 
 @intrinsic
@@ -207,6 +218,24 @@ def where(typing: Any, flags: Any, if_true: Any, if_false: Any) -> Any:
         return builder.select(values[0], *choices)
 
     return _kind_of(if_true, if_false)(flags, if_true, if_false), emit
+
+
+@intrinsic
+def multiply_add(typing: Any, left: Any, right: Any, addend: Any) -> Any:
+    """Return `left * right + addend`, with one rounding if the processor can.
+
+    Use this where the addend is a product too. Otherwise the compiler chooses which product to
+    round, and an unrelated edit can change the last digit of every result.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        given = zip(values, signature.args, strict=True)
+        operands = [_broadcast(context, builder, value, kind, _REALS) for value, kind in given]
+        shape = ir.FunctionType(_REALS.vector, [_REALS.vector] * 3)
+        name = f"llvm.fmuladd.v{LANES}f64"
+        return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), operands)
+
+    return _REALS(left, right, addend), emit
 
 
 @intrinsic

@@ -6,8 +6,9 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from capvis.arrays import Reals
 from capvis.engine.simd.compiling import inlined
-from capvis.engine.simd.lanes import LANES, Lanes, load, reinterpret, store
+from capvis.engine.simd.lanes import LANES, Lanes, load, multiply_add, reinterpret, store
 from capvis.engine.simd.vector_math import ONE_BITS
 
 
@@ -43,11 +44,40 @@ def _first_state(seed: int, purpose: Purpose, index: int) -> NDArray[np.uint64]:
 @inlined
 def uniform(state: NDArray[np.uint64]) -> Lanes:
     """Advance the state, and return a uniform multiple of 2**-52 in [0, 1) in each lane."""
-    first, second, third = load(state, (0, 0)), load(state, (1, 0)), load(state, (2, 0))
-    counter = load(state, (3, 0))
+    counter = load(state, 3)
+    first, second, third, shifted = _step(load(state, 0), load(state, 1), load(state, 2), counter)
+    _save(state, first, second, third, counter + 1)
+    return shifted - 1.0
+
+
+@inlined
+def fill_uniform(state: NDArray[np.uint64], values: Reals, scale: float) -> None:
+    """Set each row of `values`, from the last to the first, to `uniform(state) * scale`.
+
+    This is faster than calling `uniform`, because the state stays in registers.
+    """
+    first, second, third = load(state, 0), load(state, 1), load(state, 2)
+    for done in range(len(values)):
+        first, second, third, shifted = _step(first, second, third, load(state, 3) + done)
+        store(values, len(values) - 1 - done, multiply_add(shifted, scale, -scale))
+    _save(state, first, second, third, load(state, 3) + len(values))
+
+
+@inlined
+def _step(first: Lanes, second: Lanes, third: Lanes, counter: Lanes) -> tuple[Lanes, ...]:
+    """Return the next values of the generator's three words, and a uniform in [1, 2)."""
     bits = first + second + counter
-    store(state, (0, 0), second ^ (second >> 11))
-    store(state, (1, 0), third + (third << 3))
-    store(state, (2, 0), ((third << 24) | (third >> 40)) + bits)
-    store(state, (3, 0), counter + 1)
-    return reinterpret((bits >> 12) | ONE_BITS) - 1.0
+    rotated = (third << 24) | (third >> 40)
+    shifted = reinterpret((bits >> 12) | ONE_BITS)
+    return second ^ (second >> 11), third + (third << 3), rotated + bits, shifted
+
+
+@inlined
+def _save(
+    state: NDArray[np.uint64], first: Lanes, second: Lanes, third: Lanes, counter: Lanes
+) -> None:
+    """Store the generator's three words and its counter in the state."""
+    store(state, 0, first)
+    store(state, 1, second)
+    store(state, 2, third)
+    store(state, 3, counter)

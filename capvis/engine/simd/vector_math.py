@@ -8,7 +8,16 @@ import math
 import numpy as np
 
 from capvis.engine.simd.compiling import inlined
-from capvis.engine.simd.lanes import LANES, Lanes, full, lane, load, reinterpret, where
+from capvis.engine.simd.lanes import (
+    LANES,
+    Lanes,
+    full,
+    lane,
+    load,
+    multiply_add,
+    reinterpret,
+    where,
+)
 
 LN2 = math.log(2)
 EXPONENT_BITS = 0x7FF << 52
@@ -40,7 +49,7 @@ def log(values: Lanes) -> Lanes:
     series = full(0.0)
     for term in _ATANH_TERMS:
         series = series * square + term
-    return to_real(exponent) * LN2 + series * ratio
+    return multiply_add(to_real(exponent), LN2, series * ratio)
 
 
 @inlined

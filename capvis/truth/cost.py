@@ -13,7 +13,7 @@ from typing import NamedTuple
 from capvis.constraints import constraint_for
 from capvis.constraints.patterns import extent, in_order, transposed
 from capvis.settings import Lattice
-from capvis.truth import contraction, ctmrg, infinite, reference, transfer
+from capvis.truth import contraction, infinite, reference, transfer
 from capvis.truth.reference import FEW_STATES, MANY_STATES, MAX_EXACT_ROWS, NARROW_ROWS, Patterns
 from capvis.truth.window import build_window
 
@@ -25,6 +25,8 @@ _SORTING = 60
 # Transfer matrices up to this size are built, to measure how the states grow with the rows.
 _PROBE_STATES = 1000
 _PROBE_ROWS = 7
+# A contraction of the infinite lattice typically takes this many times its least possible work.
+_TYPICAL_PER_LEAST = 2.2
 _BASE_BYTES = 5 * 10**6
 
 
@@ -56,15 +58,14 @@ def true_values_cost(lattice: Lattice) -> tuple[float, int]:
 def contraction_cost(constraint: str) -> tuple[float, int]:
     """Predict the CPU seconds and the peak bytes of contracting the infinite lattice.
 
-    The time is that of a contraction that converges at bond dimension 32 without blocking, which
-    most do. One that oscillates or converges slowly goes on, for `infinite.BUDGET_SECONDS` at most.
+    The time is typical of a contraction that converges without blocking, as most do. Whether one
+    will oscillate cannot be told in advance. It then goes on, for about `BUDGET_SECONDS` at most.
     """
     patterns = constraint_for(constraint).patterns
     if (first := next(infinite.affordable_sites(patterns), None)) is None:
         return 0.1, _BASE_BYTES
     _, site = first
-    seconds = infinite.least_seconds(site)
-    seconds += infinite.TYPICAL_STEPS * ctmrg.step_seconds(site.bonds, infinite.BONDS[2])
+    seconds = _TYPICAL_PER_LEAST * infinite.least_seconds(site)
     return min(seconds, infinite.BUDGET_SECONDS), _BASE_BYTES + infinite.MAX_BYTES
 
 

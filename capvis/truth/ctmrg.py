@@ -110,13 +110,13 @@ def log_z_per_site(environment: Environment, site: Reals) -> float:
 
     def half(side: int) -> Reals:
         """Return one edge with the corner to either side of it."""
-        return np.tensordot(corners[side - 1], edges[side] @ corners[side], 1)
+        return _join(corners[side - 1], edges[side] @ corners[side])
 
     left, top, right, bottom = map(half, _SIDES)
     neither = np.trace(reduce(np.matmul, corners))
     row, column = np.vdot(left, right.T), np.vdot(top, bottom.T)
     # The enlarged corner holds the site and edges 0 and 1. The rest of the ring closes it.
-    rest = np.tensordot(right, edges[3] @ corners[3], 1)
+    rest = _join(right, edges[3] @ corners[3])
     both = np.vdot(_enlarged_corner(environment, site, 0), rest.transpose(3, 2, 0, 1))
     return _log(float(both * neither * np.sign(row * column))) - _log(abs(float(row * column)))
 
@@ -145,8 +145,8 @@ def _enlarged_corner(environment: Environment, site: Reals, side: int) -> Reals:
     checkpoint.get()()
     before, after = environment.edges[side], environment.edges[(side + 1) % 4]
     half = before @ environment.corners[side]
-    joined = np.tensordot(half, after, 1)  # [previous, left, up, next]
-    joined = np.tensordot(joined, site, ([1, 2], [0, 1]))  # [previous, next, right, down]
+    joined = _join(half, after)  # [previous, left, up, next]
+    joined = _join(joined.transpose(0, 3, 1, 2), site, 2)  # [previous, next, right, down]
     return joined.transpose(0, 3, 1, 2).reshape(len(before) * site.shape[3], -1)
 
 
@@ -154,9 +154,16 @@ def _enlarged_edge(edge: Reals, site: Reals, cut: _Projectors) -> Reals:
     """Return an edge joined to a site, with the bonds on both its sides truncated."""
     kept, (_, up, _, down) = len(cut.after), site.shape
     after, before = cut.after.reshape(kept, -1, down), cut.before.reshape(-1, up, kept)
-    joined = np.tensordot(after, edge, (1, 0))  # [kept, down, left, next]
-    joined = np.tensordot(joined, site, ([2, 1], [0, 3]))  # [kept, next, up, right]
-    return np.tensordot(joined, before, ([1, 2], [0, 1]))
+    joined = _join(after.swapaxes(1, 2), edge)  # [kept, down, left, next]
+    joined = _join(joined.transpose(0, 3, 2, 1), site.transpose(0, 3, 1, 2), 2)
+    return _join(joined.transpose(0, 3, 1, 2), before, 2)  # from [kept, next, up, right]
+
+
+def _join(first: Reals, second: Reals, axes: int = 1) -> Reals:
+    """Return `np.tensordot(first, second, axes)`, whose overhead would dominate on small bonds."""
+    size = math.prod(second.shape[:axes])
+    product = first.reshape(-1, size) @ second.reshape(size, -1)
+    return product.reshape(first.shape[:-axes] + second.shape[axes:])
 
 
 def _projectors(ring: list[Reals], bond: int) -> _Projectors:

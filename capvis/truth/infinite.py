@@ -215,6 +215,7 @@ def _is_steady(run: _Run, fugacity: float) -> bool:
     return possible and run.residual <= _MAX_RESIDUAL
 
 
+@one_thread()
 def _starts(site: Site, fugacity: float, budget: _Budget) -> list[_Run]:
     """Return environments grown at lower and higher fugacities, except any that vanished."""
     rng, runs = np.random.default_rng(0), []
@@ -223,15 +224,15 @@ def _starts(site: Site, fugacity: float, budget: _Budget) -> list[_Run]:
         environment = ctmrg.random_environment(tensor, _START_BOND, rng)
         budget.seconds -= START_STEPS * ctmrg.step_seconds(site.bonds, BONDS[0])
         try:
-            with one_thread():
-                for _ in range(START_STEPS):
-                    environment = ctmrg.grow(environment, tensor, BONDS[0])
+            for _ in range(START_STEPS):
+                environment = ctmrg.grow(environment, tensor, BONDS[0])
         except ctmrg.Vanished:
             continue
         runs.append(_Run(environment))
     return runs
 
 
+@one_thread()
 def _converge(run: _Run, tensor: Reals, period: int, bond: int, budget: _Budget) -> _Run:
     """Grow a start at one bond dimension, until its value is as steady as truncation allows."""
     # Only differences of ln Z are used, and they are more precise if it starts near 0.
@@ -241,11 +242,10 @@ def _converge(run: _Run, tensor: Reals, period: int, bond: int, budget: _Budget)
     log_z: list[float] = []
     while len(values) < _MAX_STEPS:
         try:
-            with one_thread():
-                environment = ctmrg.grow(environment, tensor, bond)
-                values.append(ctmrg.log_z_per_site(environment, tensor) / bits)
+            environment = ctmrg.grow(environment, tensor, bond)
         except ctmrg.Vanished:
             return _Run(run.environment)
+        values.append(ctmrg.log_z_per_site(environment, tensor) / bits)
         log_z.append(environment.log_z())
         budget.seconds -= ctmrg.step_seconds(tensor.shape[:2], environment.bond)
         if len(values) < MIN_STEPS:

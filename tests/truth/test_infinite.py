@@ -11,7 +11,7 @@ from capvis.engine.signals import Stopped
 from capvis.running.work import Work
 from capvis.studies.capacity import contract_capacity
 from capvis.truth import checkpoint, infinite
-from capvis.truth.infinite import refine_contraction, remaining_error
+from capvis.truth.infinite import Contraction, refine_contraction, remaining_error
 from capvis.truth.site_tensor import bulk_site
 
 
@@ -69,6 +69,16 @@ def test_the_larger_of_two_phases_is_chosen_and_the_other_reported():
     result = contracted("forbid:0011,1100,0101,1010,1001,101/.0.,00/11,11/00")
     assert result.capacity == pytest.approx(0.498012, abs=1e-6)
     assert causes_of(result) == {contraction.SeveralPhases} and "0.465" in result.warnings[0]
+
+
+@pytest.mark.parametrize(("in_blocks", "expected"), [(0.4, 0.5), (0.6, 0.6)])
+def test_the_larger_of_two_phases_is_chosen_across_block_sizes(monkeypatch, in_blocks, expected):
+    def made_up(site, period, fugacity, budget):
+        yield Contraction(0.5 if period == 1 else in_blocks, 1e-9, 16, period, (), period == 1)
+
+    monkeypatch.setattr(infinite, "_increase_bond", made_up)
+    result = contracted("kings")
+    assert result.capacity == expected and bool(result.warnings) == (expected == 0.5)
 
 
 def test_a_start_that_breaks_down_is_not_forgotten():

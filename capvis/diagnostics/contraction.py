@@ -65,8 +65,8 @@ class SeveralPhases(Cause):
         gap = (self.value - self.lower) / 10
         value, lower = (formatting.to_precision(each, gap) for each in (self.value, self.lower))
         return (
-            f"The lattices have several phases: contraction gives {value} from one start and "
-            f"{lower} from another. The largest value is the right one, but a phase with a still "
+            f"The lattices come in several kinds, or phases: contraction gives {value} from one "
+            f"start and {lower} from another. The largest value counts, and a phase with a still "
             "larger one may have been missed."
         )
 

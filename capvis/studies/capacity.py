@@ -191,7 +191,12 @@ def disagreement(contracted: Capacity, sampled: Capacity) -> Diagnosis | None:
     )
 
 
-def contract_capacity(constraint: str, fugacity: float, work: Work) -> Iterator[Capacity]:
+def contract_capacity(
+    constraint: str,
+    fugacity: float,
+    work: Work,
+    on_progress: Callable[[float], None] = lambda share: None,
+) -> Iterator[Capacity]:
     """Yield ever better results from contraction alone, without `by_size`.
 
     Only the last, for which `is_final` is true, has warnings. If contraction cannot serve the
@@ -218,7 +223,7 @@ def contract_capacity(constraint: str, fugacity: float, work: Work) -> Iterator[
     if size := _call(work, impossible_size, Lattice((SQUARES[-1],) * 2, settings.constraint)):
         yield result_of(None, causes.NoLargeLattice(size))
         return
-    refinements, latest = refine_contraction(patterns, settings.fugacity), None
+    refinements, latest = refine_contraction(patterns, settings.fugacity, on_progress), None
     while found := _call(work, next, refinements, None):
         if found != latest:
             yield result_of(found, final=False)

@@ -12,7 +12,7 @@
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -88,7 +88,13 @@ class _Run(NamedTuple):
 class _Budget:
     """The nominal seconds that are left."""
 
-    seconds: float = BUDGET_SECONDS
+    seconds: float
+    on_progress: Callable[[float], None]
+
+    def spend(self, seconds: float) -> None:
+        """Deduct some work, and report the share of the whole budget that has been used."""
+        self.seconds -= seconds
+        self.on_progress(1 - self.seconds / BUDGET_SECONDS)
 
 
 def remaining_error(change: float, previous_change: float) -> float:
@@ -127,12 +133,17 @@ def least_seconds(site: Site) -> float:
     return len(START_FACTORS) * (START_STEPS + TYPICAL_STEPS) * first + TYPICAL_STEPS * second
 
 
-def refine_contraction(patterns: tuple[Pattern, ...], fugacity: float) -> Iterator[Contraction]:
+def refine_contraction(
+    patterns: tuple[Pattern, ...],
+    fugacity: float,
+    on_progress: Callable[[float], None] = lambda share: None,
+) -> Iterator[Contraction]:
     """Yield ever better values. Only the last has been through all the guards.
 
-    Nothing is yielded if the bonds are too large, or if no start reaches a value.
+    Nothing is yielded if the bonds are too large, or if no start reaches a value. `on_progress` is
+    called with the share of the limit on work that has been used.
     """
-    budget, best = _Budget(), None
+    budget, best = _Budget(BUDGET_SECONDS, on_progress), None
     sites = list(affordable_sites(patterns))
     for period, site in sites:
         if least_seconds(site) > budget.seconds:
@@ -222,7 +233,7 @@ def _starts(site: Site, fugacity: float, budget: _Budget) -> list[_Run]:
     for factor in START_FACTORS:
         tensor = site.tensor(factor * fugacity)
         environment = ctmrg.random_environment(tensor, _START_BOND, rng)
-        budget.seconds -= START_STEPS * ctmrg.step_seconds(site.bonds, BONDS[0])
+        budget.spend(START_STEPS * ctmrg.step_seconds(site.bonds, BONDS[0]))
         try:
             for _ in range(START_STEPS):
                 environment = ctmrg.grow(environment, tensor, BONDS[0])
@@ -247,7 +258,7 @@ def _converge(run: _Run, tensor: Reals, period: int, bond: int, budget: _Budget)
             return _Run(run.environment)
         values.append(ctmrg.log_z_per_site(environment, tensor) / bits)
         log_z.append(environment.log_z())
-        budget.seconds -= ctmrg.step_seconds(tensor.shape[:2], environment.bond)
+        budget.spend(ctmrg.step_seconds(tensor.shape[:2], environment.bond))
         if len(values) < MIN_STEPS:
             continue
         # The range of the later half covers the remaining drift, even if it decays as 1 / steps.

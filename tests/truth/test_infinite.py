@@ -125,7 +125,7 @@ def test_large_bonds_are_refused_before_any_step(monkeypatch):
 
 
 def test_stopping_the_job_stops_a_contraction_within_a_step():
-    work, calls = Work(1), []
+    work, calls, shares = Work(1), [], []
 
     def stop_at_the_fiftieth_call():
         calls.append(None)
@@ -135,7 +135,7 @@ def test_stopping_the_job_stops_a_contraction_within_a_step():
     token = checkpoint.set(stop_at_the_fiftieth_call)
     try:
         with pytest.raises(Stopped):
-            list(contract_capacity("knights", 1.0, work))
+            list(contract_capacity("knights", 1.0, work, shares.append))
     finally:
         checkpoint.reset(token)
-    assert len(calls) == 50
+    assert len(calls) == 50 and 0 < shares[-1] < 0.1

@@ -50,6 +50,7 @@ class _JobSlot:
     stopped: Task | None = None
     partial: Any = field(default=None, repr=False)
     timed_out: bool = False
+    seconds_run: float = 0.0
 
     def approve(self, task: Task) -> None:
         """Record a click on Run, which lets the task start."""
@@ -60,6 +61,7 @@ class _JobSlot:
         """Record that a job was stopped, and keep its partial result."""
         note_interaction()
         self.stopped, self.partial, self.timed_out = job.task, job.latest, job.timed_out
+        self.seconds_run = 0.0 if job.started_at is None else time.monotonic() - job.started_at
 
 
 def admit(task: Task, command: str = "") -> float:
@@ -223,7 +225,10 @@ def _offer_to_run(
     slot, text = _slot(name), f"This will take about {duration(seconds)}."
     if slot.stopped:
         label = "Run again"
-        text = f"Stopped, so this is incomplete. In full it will take about {duration(seconds)}."
+        text = "Stopped, so this is incomplete."
+        # A job that has already overrun its prediction has shown it to be wrong.
+        if slot.seconds_run < seconds:
+            text += f" In full it will take about {duration(seconds)}."
         if slot.timed_out:
             text = (
                 f"Stopped at the app's limit of {duration(max_seconds())}, so this is incomplete."

@@ -184,7 +184,7 @@ class ContractionTask(Task):
         return _job(Cost(*contraction_cost(self.constraint)))
 
     def run(self, work: Work) -> Iterator[Capacity]:
-        return contract_capacity(self.constraint, self.fugacity, work)
+        return contract_capacity(self.constraint, self.fugacity, work, work.report)
 
 
 @dataclass(frozen=True)

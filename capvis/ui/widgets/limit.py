@@ -28,7 +28,7 @@ def limit_figure(result: Capacity, name: str = "") -> Markup:
     value, error, final = result.capacity, result.error, is_final(result)
     contracted = result.method == CONTRACTION
     if not name and contracted:
-        name = "Contraction's value" if result.warnings and value is not None else "True value"
+        name = "Contraction's value" if result.warnings else "True value"
     name = name or "SMC's estimate"
     if value is None:
         return figures((name, "none", "See why below.") if final else (name, "…", ""))

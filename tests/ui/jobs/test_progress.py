@@ -1,5 +1,6 @@
 import threading
 
+import pytest
 from streamlit.testing.v1 import AppTest
 
 from capvis.running.tasks import Cost
@@ -93,3 +94,11 @@ def test_a_large_download_is_a_job_like_any_other(monkeypatch):
     assert "Lattices and ancestry (.npz)" in offered(app) and progress.RUNNER.has(task)
     monkeypatch.setenv("CAPVIS_MAX_SECONDS", "5")
     assert "limit is 5.0 s" in html(visit("explore", "M=4x6&N=22"))
+
+
+@pytest.mark.parametrize("seconds_run", [0, 100])
+def test_a_stopped_job_repeats_its_prediction_only_if_it_has_not_overrun_it(seconds_run):
+    task = EstimateTask(Settings((30, 30), particles=1000))
+    app = AppTest.from_function(page_with, args=(task,), default_timeout=30)
+    app.session_state["job-place"] = progress._JobSlot(stopped=task, seconds_run=seconds_run)
+    assert ("In full" in checked(app.run()).markdown[0].value) == (seconds_run == 0)

@@ -1,6 +1,11 @@
 """What a visitor does, in the words of the page."""
 
+from io import BytesIO
 from pathlib import Path
+
+import numpy as np
+import pypdfium2
+from PIL import Image
 
 from tools.browser import settle
 
@@ -41,3 +46,16 @@ def download(page, button):
     with page.expect_download() as started:
         button.click()
     return Path(started.value.path())
+
+
+def pixels(locator):
+    return np.array(Image.open(BytesIO(locator.screenshot())).convert("RGB"), int)
+
+
+def print_on_a4(page):
+    """Return each sheet's text, and its number of strongly coloured points."""
+    margin = dict.fromkeys(["top", "bottom", "left", "right"], "12mm")
+    sheets = list(pypdfium2.PdfDocument(page.pdf(format="A4", margin=margin)))
+    texts = [sheet.get_textpage().get_text_range() for sheet in sheets]
+    pictures = [np.array(sheet.render().to_pil().convert("RGB"), int) for sheet in sheets]
+    return texts, [np.count_nonzero(np.ptp(picture, axis=2) > 80) for picture in pictures]

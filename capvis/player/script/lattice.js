@@ -113,6 +113,8 @@ export class Lattice extends Surface {
     /** @param {number} column */
     const x = (column) => Math.round(cell * clamp(column - first, 0, across));
     const [width, height, front] = [x(this.run.columns), cell * rows, x(built)];
+    ctx.save();
+    if (cell >= 5) this.clipToCells(width, height);
     ctx.globalAlpha = 0.035;
     ctx.fillRect(front, 0, width - front, height);
     ctx.globalAlpha = 0.11;
@@ -120,14 +122,26 @@ export class Lattice extends Surface {
     ctx.globalAlpha = 1;
     ctx.imageSmoothingEnabled = cell < 2;
     if (front) ctx.drawImage(this.ones, first, 0, front / cell, rows, 0, 0, front, height);
-    if (cell >= 5) {
-      const gap = Math.ceil(cell / 14);
-      for (let row = 1; row <= rows; row++) ctx.clearRect(0, row * cell - gap, width, gap);
-      for (let at = 1; at <= across; at++) ctx.clearRect(at * cell - gap, 0, gap, height);
-    }
+    ctx.restore();
     if (shared <= first) return;
     ctx.lineWidth = 2 * density;
     const inside = Math.max(x(shared) - 2 * density, density);
     ctx.strokeRect(density, density, inside, height - 2 * density);
+  }
+
+  /**
+   * Leaves a gap around each cell. Clearing the gaps afterwards would nest a layer for each in a
+   * printed PDF, which readers then show as a blank page.
+   * @param {number} width
+   * @param {number} height
+   */
+  clipToCells(width, height) {
+    const { cell } = this.layout;
+    const side = cell - Math.ceil(cell / 14);
+    const [rows, columns] = [new Path2D(), new Path2D()];
+    for (let y = 0; y < height; y += cell) rows.rect(0, y, width, side);
+    for (let x = 0; x < width; x += cell) columns.rect(x, 0, side, height);
+    this.ctx.clip(rows);
+    this.ctx.clip(columns);
   }
 }

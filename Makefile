@@ -7,7 +7,7 @@ PIP := $(BIN)/pip install --quiet --prefer-binary
 install = $(PIP) --constraint constraints.txt --only-binary :all: --editable $1 || \
 	{ echo "The tested versions do not all fit this machine. Trying others."; $(PIP) --editable $1; }
 
-.PHONY: run test lint bench screenshots
+.PHONY: run test lint accessibility bench screenshots
 
 run: .venv/run.stamp
 	$(BIN)/capvis app
@@ -22,6 +22,9 @@ lint: .venv/dev.stamp node_modules/stamp
 	$(BIN)/mypy
 	npm run --silent lint
 	npm run --silent test
+
+accessibility: .venv/dev.stamp node_modules/stamp
+	$(BIN)/pytest -m axe tests/browser/test_accessibility.py
 
 bench: .venv/dev.stamp .venv-peer/stamp
 	$(BIN)/python -m benchmarks.speed .venv-peer/bin/python

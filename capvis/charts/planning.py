@@ -78,12 +78,13 @@ def error_grid(data: Any, method: str) -> alt.LayerChart | alt.FacetChart:
         alt.Tooltip("stderr:Q", title="Standard error (bits per cell)", format=".1e"),
         alt.Tooltip("time:N", title="Time"),
     ]
+    # Screen readers get each cell's text, and so skip its background.
     return alt.layer(
-        base.transform_filter(untrusted).mark_rect(color=EMPTY_CELL),
+        base.transform_filter(untrusted).mark_rect(color=EMPTY_CELL, aria=False),
         base.transform_filter(untrusted).mark_text(text="✕", color=TRUTH, size=14),
-        trusted.transform_filter("datum.stderr > 0").mark_rect().encode(color=shade),
+        trusted.transform_filter("datum.stderr > 0").mark_rect(aria=False).encode(color=shade),
         trusted.transform_filter("datum.stderr == 0").mark_rect(
-            color=_tint(METHOD_COLOURS[method])
+            color=_tint(METHOD_COLOURS[method]), aria=False
         ),
         trusted.transform_calculate(error=error)
         .mark_text(

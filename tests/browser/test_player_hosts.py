@@ -1,14 +1,13 @@
 """The player in notebooks, in slides, on paper and without scripts."""
 
 import re
-from io import BytesIO
 
 import numpy as np
 import pytest
-from PIL import Image
 from playwright.sync_api import expect
 
 import capvis
+from tests.browser.actions import pixels, print_on_a4
 
 # Like reveal.js, it listens on the document and reads `keyCode`.
 DECK = """<script>
@@ -44,10 +43,6 @@ def host(browser):
     for page in pages:
         page.close()
     assert not faults
-
-
-def pixels(locator):
-    return np.array(Image.open(BytesIO(locator.screenshot())).convert("RGB"), int)
 
 
 def test_the_text_is_readable_under_any_colours_and_follows_a_change(host, output):
@@ -137,17 +132,44 @@ def test_a_player_starts_when_it_is_shown(host, output):
 
 
 def test_on_paper_a_run_is_whole_and_keeps_its_proportions(host, tmp_path):
-    capvis.watch(20, 30, seed=1).save(tmp_path / "run.html")
+    capvis.watch(30, 30, seed=1).save(tmp_path / "run.html")
     page = host((tmp_path / "run.html").read_text("utf-8"), reduced_motion="no-preference")
     figure = page.get_by_role("figure")
-    expect(figure.get_by_role("status")).to_contain_text("of 20")
+    expect(figure.get_by_role("status")).to_contain_text("of 30")
     on_screen = figure.evaluate(CANVASES)
     figure.evaluate(f"""figure => matchMedia('print').addEventListener('change', (event) => {{
-      if (event.matches) window.printed = [figure.innerText, ({CANVASES})(figure)];
+      if (event.matches) window.printed = ({CANVASES})(figure);
     }})""")
-    pdf = page.pdf(format="A4", margin=dict.fromkeys(["top", "bottom", "left", "right"], "15mm"))
-    text, on_paper = page.evaluate("printed")
-    assert len(re.findall(rb"/Type /Page\b", pdf)) == 1 and "Column 20 of 20" in text
+    (text,), (coloured,) = print_on_a4(page)
+    assert "Column 30 of 30" in text and coloured > 3000
+    on_paper = page.evaluate("printed")
     for (across, down, shape), (*_, shape_on_screen) in zip(on_paper, on_screen, strict=True):
         assert across == down == 3 and shape == pytest.approx(shape_on_screen, rel=0.01)
     assert figure.evaluate(CANVASES) == on_screen
+
+
+def test_explore_is_printed_on_one_sheet(visit):
+    page = visit("/", size=(1366, 768))
+    expect(page.get_by_role("figure", name="SMC run")).to_be_visible()
+    (text,), (coloured,) = print_on_a4(page)
+    assert "Column 30 of 30" in text and coloured > 8000
+
+
+def test_forced_colours_show_where_each_control_stands(visit):
+    page = visit("/step?step=9", forced_colors="active")
+    highlight = page.evaluate("""() => {
+      const context = document.createElement('canvas').getContext('2d');
+      context.fillStyle = 'Canvas';
+      context.fillRect(0, 0, 1, 1);
+      context.fillStyle = 'Highlight';
+      context.fillRect(0, 0, 1, 1);
+      return [...context.getImageData(0, 0, 1, 1).data.slice(0, 3)];
+    }""")
+    slider = page.get_by_test_id("stSlider").first.locator('[role="group"] > div')
+    for marked in slider, page.locator(".transport input"), page.locator('[aria-current="step"]'):
+        picture = pixels(marked)
+        assert np.count_nonzero(abs(picture - highlight).max(axis=2) < 25) > 12, marked
+    for track in slider, page.locator(".transport input"):
+        assert (pixels(track).min(axis=(0, 2)) < 128).mean() > 0.9, track
+    switch = page.get_by_test_id("stCheckbox").locator("label > span + div")
+    assert (pixels(switch).max(axis=2) < 128).mean() > 0.1

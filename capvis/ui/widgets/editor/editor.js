@@ -292,9 +292,7 @@ class Editor {
       if (!card.isConnected) this.button("add").before(card);
       const text = written(draft);
       const signs = [...text.replaceAll("/", "")];
-      card.innerHTML = signs
-        .map((sign) => `<i data-sign="${sign}">${sign === "." ? "" : sign}</i>`)
-        .join("");
+      card.innerHTML = signs.map((sign) => `<i data-sign="${sign}"></i>`).join("");
       const { rows, columns } = sizeOf(text);
       card.style.setProperty("--columns", String(columns || 1));
       card.style.setProperty("--extent", String(Math.max(rows, Math.min(columns, SIDE))));

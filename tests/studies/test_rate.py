@@ -118,7 +118,7 @@ def test_uneven_inputs_warn_and_several_warnings_advise_one_n():
 
 
 def test_the_twist_does_not_lock_on_to_one_periodic_lattice():
-    """Plain belief propagation does here, and the bounds are then 0.8 bits per cell apart."""
+    """Plain belief propagation does here, and the bounds are then far apart."""
     result = capvis.information_rate(
         24, -9, outputs=20, particles=100, seed=1, constraint="rll-1-3"
     )

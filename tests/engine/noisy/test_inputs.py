@@ -11,7 +11,7 @@ from tests.support import assert_mean, lattices_without
 @pytest.mark.parametrize(
     ("patterns", "size", "method", "particles"),
     [
-        (("11", "1./.1", ".1/1."), (2, 3), "adapted", 2),
+        (("11", "1./.1", ".1/1."), (5, 2), "adapted", 8),
         (("000", "0/0", "1.1"), (2, 4), "adapted", 1),
         (("101", "1/0/1", "0./.0"), (3, 4), "twisted", 2),
     ],

@@ -10,16 +10,17 @@ from tests.support import assert_mean, lattices_without
 
 
 @pytest.mark.parametrize(
-    ("patterns", "size"),
+    ("patterns", "size", "particles"),
     [
-        (("11", "1./.1", ".1/1."), (3, 5)),
-        (("101", "1/0/1"), (3, 4)),
-        ((".0./010/.0.", ".1./101/.1."), (3, 4)),
-        (("1...1", "000000", "1/1"), (2, 7)),
+        (("101", "1/0/1"), (3, 4), 3),
+        ((".0./010/.0.", ".1./101/.1."), (3, 4), 3),
+        (("1...1", "000000", "1/1"), (2, 7), 3),
+        # A particle's first columns fix all the rest, so it matters which particle is replaced.
+        (("1..0", "0..1"), (1, 12), 6),
     ],
 )
-def test_one_run_is_unbiased_for_z_and_the_other_for_its_inverse(patterns, size):
-    settings = Settings(size, "forbid:" + ",".join(patterns), particles=3, seed=1)
+def test_one_run_is_unbiased_for_z_and_the_other_for_its_inverse(patterns, size, particles):
+    settings = Settings(size, "forbid:" + ",".join(patterns), particles=particles, seed=1)
     lattices, rng = lattices_without(size, patterns), np.random.default_rng(2)
     log_odds = rng.normal(-0.3, 1, size)
     chances = softmax((lattices * log_odds).sum(axis=(1, 2)))

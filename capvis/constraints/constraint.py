@@ -1,5 +1,6 @@
 """A constraint's properties, and where a lattice violates it."""
 
+import operator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -36,6 +37,10 @@ class Constraint:
     def column_reach(self) -> int:
         """The most columns by which two cells of a pattern are apart, and at least 1."""
         return max([1, *(extent(pattern)[1] - 1 for pattern in self.patterns)])
+
+    def patterns_within(self, size: tuple[int, int]) -> tuple[Pattern, ...]:
+        """Return the patterns that are small enough to occur in a lattice of this size."""
+        return tuple(each for each in self.patterns if all(map(operator.le, extent(each), size)))
 
     def clashes(self, lattices: NDArray) -> NDArray[np.bool_]:
         """Return a mask of the cells that are part of an occurrence of a forbidden pattern.

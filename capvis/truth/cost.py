@@ -42,9 +42,10 @@ def true_values_cost(lattice: Lattice) -> tuple[float, int]:
             if not (additions := tally.build(rule.patterns, height, FEW_STATES)):
                 break
             tally.seconds += transfer.counting_seconds(additions, height, min(columns, 32), False)
-    tally.count(rule.patterns, rows, columns)
+    patterns = rule.patterns_within(lattice.size)
+    tally.count(patterns, rows, columns)
     # The reference is computed with the shorter side as the rows.
-    patterns = in_order(map(transposed, rule.patterns)) if rows > columns else rule.patterns
+    patterns = in_order(map(transposed, patterns)) if rows > columns else patterns
     short, long = sorted(lattice.size)
     counted = lattice.fugacity == 1 and tally.exact(
         patterns, short, long, integers=True, last_resort=short <= NARROW_ROWS

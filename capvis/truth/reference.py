@@ -107,7 +107,8 @@ class _Counts(NamedTuple):
 @lru_cache(maxsize=512)
 def compute_reference(lattice: Lattice) -> Reference:
     """Return a lattice's true value, or the reason why it has none. Results are cached."""
-    patterns, (rows, columns) = constraint_for(lattice.constraint).patterns, lattice.size
+    rows, columns = lattice.size
+    patterns = constraint_for(lattice.constraint).patterns_within(lattice.size)
     if impossible := impossible_size(lattice):
         return _none_valid(lattice, impossible)
     if rows > columns:
@@ -192,7 +193,8 @@ def hard_square_log2_z(rows: int, columns: int) -> float:
 
 def log2_z_by_column(lattice: Lattice) -> Reals | None:
     """Return log2 Z of the first 1, 2, ... columns (-inf where Z is 0), or None if too costly."""
-    counts = _counts(constraint_for(lattice.constraint).patterns, lattice.fugacity, *lattice.size)
+    patterns = constraint_for(lattice.constraint).patterns_within(lattice.size)
+    counts = _counts(patterns, lattice.fugacity, *lattice.size)
     return None if counts is None else counts.log_z / math.log(2)
 
 

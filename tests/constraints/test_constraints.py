@@ -3,6 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
+import capvis
 from capvis.constraints import NAMED, constraint_for, parse_constraint
 from capvis.parsing import SettingError
 
@@ -157,3 +158,8 @@ def test_clashes_mark_the_given_cells_of_patterns_that_lie_inside():
 def test_clashes_leave_the_known_number_of_4_by_4_lattices(name, count):
     every = np.array(list(itertools.product((0, 1), repeat=16)), np.uint8).reshape(-1, 4, 4)
     assert np.sum(~constraint_for(name).clashes(every).any(axis=(1, 2))) == count
+
+
+def test_a_pattern_that_is_longer_than_the_lattice_does_not_hinder_its_exact_count():
+    """Eight 0s in line cannot occur, so these are the hard-square lattices (OEIS A006506)."""
+    assert capvis.reference(6, constraint="rll-1-7").count == 5598861

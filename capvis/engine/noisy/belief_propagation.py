@@ -35,8 +35,7 @@ def look_ahead(lattice: Lattice, log_odds: Reals) -> Reals:
     is the sum of the messages from the patterns that end more than k columns to the cell's right.
     """
     rule, beliefs = constraint_for(lattice.constraint), log_odds.copy()
-    fitting = [each for each in rule.patterns if np.all(np.less_equal(extent(each), lattice.size))]
-    placed = [_PlacedPattern(pattern, log_odds.shape) for pattern in fitting]
+    placed = [_PlacedPattern(each, log_odds.shape) for each in rule.patterns_within(lattice.size)]
     for _ in range(_ROUNDS):
         for each in placed:
             each.update(beliefs)

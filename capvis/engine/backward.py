@@ -103,10 +103,9 @@ def write_strip(rows: int, path: Words, strip: Words, first: int) -> None:
 def sum_log_twist(tables: Tables, kinds: NDArray, scratch: Scratch) -> Lanes:
     """Return the total log twist of the edges in each lane's path, which is overwritten."""
     path, contexts, log_twist = scratch.path, scratch.contexts, tables.log_twist
+    total = full(0.0)
     for row in range(len(kinds)):
         places = load(path, row) >> PLACE_SHIFT & 0xFFFF_FFFF
         store(path, row, places + load(contexts, row) if tables.context_rows else places)
-    total = full(0.0)
-    for row in range(len(kinds)):
         total += gather(log_twist[np.uint64(kinds[row])], 0, path, row)
     return total

@@ -43,14 +43,14 @@ def count_paths(tables: Tables, kinds: NDArray, scratch: Scratch, keep: bool) ->
         )
     # Each call compiles to a version of its own, without the code that its constants rule out.
     if tables.context_rows:
-        doublings = _sum_messages(tables, kinds, scratch, slots, scratch.contexts, np.bool_(False))
+        log2_scale = _sum_messages(tables, kinds, scratch, slots, scratch.contexts, np.bool_(False))
     elif tables.target.shape[1] == 2 and tables.shapes == 1:
-        doublings = _sum_messages(tables, kinds, scratch, slots, None, np.bool_(True))
+        log2_scale = _sum_messages(tables, kinds, scratch, slots, None, np.bool_(True))
     else:
-        doublings = _sum_messages(tables, kinds, scratch, slots, None, np.bool_(False))
+        log2_scale = _sum_messages(tables, kinds, scratch, slots, None, np.bool_(False))
     total = load(scratch.messages, (len(kinds) & slots, 0))
     # This product is rounded before it is added, so that stored results keep their last digit.
-    log_scale = multiply_add(to_real(doublings), LN2, 0.0)
+    log_scale = multiply_add(to_real(log2_scale), LN2, 0.0)
     return where(total > _SMALLEST, log(total) + log_scale, -math.inf)
 
 
@@ -76,7 +76,7 @@ def _sum_messages(
     contexts: Words | None,
     simple: bool,
 ) -> Lanes:
-    """Write row r's messages to `messages[r & slots]`, and return log2 of their total divisor.
+    """Write row r's messages to `messages[r & slots]`, and return log2 of their scale.
 
     A `simple` trellis has one shape, and at most two edges from a state, as most single columns do.
     """
@@ -84,13 +84,13 @@ def _sum_messages(
     weight, stride, rescale_every = tables.weight, tables.contexts, tables.rescale_every
     messages, closed, blocked = scratch.messages, scratch.closed, scratch.blocked
     rows, edges = len(kinds), 2 if simple else tables.target.shape[1]
-    below, doublings = messages[0], full(0)
+    below, log2_scale = messages[0], full(0)
     for row in range(rows):
         above, below = below, messages[np.uint64((row + 1) & slots)]
         weights = weight[np.uint64(kinds[row])]
         if rescaled(rescale_every, row, rows):
-            scale, removed = choose_scale(scratch, row, load(above, 0))
-            doublings += removed
+            scale, exponent = choose_scale(scratch, row, load(above, 0))
+            log2_scale += exponent
             for state in range(len(degree)):
                 store(above, state, load(above, state) * scale)
         # Below the last row only state 0 matters, and it finishes no shape, so any mask will do.
@@ -106,7 +106,7 @@ def _sum_messages(
             if finished[state]:
                 message = _masked(message, mask if simple else _mask(blocked, state, next_row))
             store(below, state, message)
-    return doublings
+    return log2_scale
 
 
 @inlined

@@ -85,6 +85,7 @@ class GibbsSampler:
         rng = np.ascontiguousarray(np.stack(rngs, axis=2).reshape(4, -1)[:, :LANES])
 
         def sweep(count: int, draw_a: bool = True) -> Reals:
+            """Do `count` sweeps, and return log f for each run, half and sweep."""
             log_fits = np.zeros((len(rngs), 2, count))
             _sweep(self.model, chains, self.scratch, rng, draw_a, log_fits, signals)
             signals.check()
@@ -98,11 +99,11 @@ class GibbsSampler:
         kept = self.settings.particles - burned
         log_inverses, sums, squares = np.full(log_free.shape, -np.inf), 0.0, 0.0
         for count in _batches(kept):
-            losses = log_free[:, :, None] - sweep(count)
-            top = losses.max(axis=2)
-            batch = top + np.log(np.exp(losses - top[:, :, None]).sum(axis=2))
+            log_ratios = log_free[:, :, None] - sweep(count)
+            top = log_ratios.max(axis=2)
+            batch = top + np.log(np.exp(log_ratios - top[:, :, None]).sum(axis=2))
             log_inverses = np.logaddexp(log_inverses, batch)
-            sums, squares = sums + losses.sum(axis=2), squares + (losses**2).sum(axis=2)
+            sums, squares = sums + log_ratios.sum(axis=2), squares + (log_ratios**2).sum(axis=2)
         log_z = log_free.sum(axis=1) - (log_inverses - np.log(kept)).mean(axis=1)
         # 1 / f is close to log-normal, and its mean depends on a tail that a short chain misses.
         spread = np.max(squares / kept - (sums / kept) ** 2, axis=1)

@@ -72,7 +72,7 @@ def count_triples(tables: Tables, rows: int, scratch: Scratch, keep: bool) -> La
     """
     messages = scratch.messages
     none = left = middle = right = both = full(1.0)
-    doublings = full(0)
+    log2_scale = full(0)
     for row in range(rows):
         closed = has_row(scratch.closed, 0, row)
         left, both = where(closed, 0.0, left), where(closed, 0.0, both)
@@ -81,8 +81,8 @@ def count_triples(tables: Tables, rows: int, scratch: Scratch, keep: bool) -> La
             closed = has_row(scratch.closed, 2, row)
             right, both = where(closed, 0.0, right), where(closed, 0.0, both)
         if rescaled(tables.rescale_every, row, rows):
-            scale, removed = choose_scale(scratch, row, none)
-            doublings += removed
+            scale, exponent = choose_scale(scratch, row, none)
+            log2_scale += exponent
             none, left, middle = none * scale, left * scale, middle * scale
             right, both = right * scale, both * scale
         if keep:
@@ -99,7 +99,7 @@ def count_triples(tables: Tables, rows: int, scratch: Scratch, keep: bool) -> La
             none + middle,
         )
     store(messages, (rows, 0), none)
-    return log(none) + to_real(doublings) * LN2
+    return log(none) + to_real(log2_scale) * LN2
 
 
 @routine

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from capvis.arrays import Reals
+from capvis.arrays import Reals, Words
 from capvis.constraints import constraint_for
 from capvis.constraints.patterns import read_patterns
 from capvis.engine.border import Rules, closing_rules, finding_rules
@@ -178,7 +178,7 @@ def _tables(settings: Settings, twist: Twist, log_fugacity: NDArray | None) -> T
     # One row can multiply or divide a sum by at most the exponential of this.
     log_growth = np.abs(log_weight).max() + math.log(edges + 1)
     weight = np.exp(log_weight) * trellis.exists[..., None]
-    kept, number = _distinct_states(trellis, weight, twist.log_twist)
+    kept, number = _distinct_states(trellis, weight)
     degree, target = trellis.degree[kept], number[trellis.target[kept]]
     places = np.arange(target.size, dtype=np.uint64).reshape(target.shape)
     added = trellis.history[trellis.target[kept], 0].astype(np.uint64)
@@ -202,18 +202,20 @@ def _tables(settings: Settings, twist: Twist, log_fugacity: NDArray | None) -> T
     )
 
 
-def _distinct_states(
-    trellis: Trellis, weight: Reals, log_twist: Reals
-) -> tuple[NDArray[np.intp], NDArray[np.uint64]]:
+def _distinct_states(trellis: Trellis, weight: Reals) -> tuple[NDArray[np.intp], Words]:
     """Return the states that the tables need, and each state's number among those.
 
-    States that finish the same shapes and have the same edges always have equal messages, so the
-    first stands for them all.
+    States that finish the same shapes, and have the same edges and weights, always have equal
+    messages. So the first of them can stand for the others.
     """
-    firsts: dict[tuple, int] = {}
-    same_as = []
-    for state, (finished, targets) in enumerate(zip(trellis.finished, trellis.target, strict=True)):
-        edges = targets, weight[:, state], log_twist[:, state] * trellis.exists[state, :, None]
-        same_as.append(firsts.setdefault((finished, *(each.tobytes() for each in edges)), state))
-    kept, number = np.unique(same_as, return_inverse=True)
-    return kept, number.astype(np.uint64)
+    states = zip(trellis.finished.tolist(), trellis.target, weight.swapaxes(0, 1), strict=True)
+    kept: list[int] = []
+    numbers: dict[tuple, int] = {}
+    found = []
+    for state, (finished, targets, weights) in enumerate(states):
+        found.append(
+            numbers.setdefault((finished, targets.tobytes(), weights.tobytes()), len(kept))
+        )
+        if len(numbers) > len(kept):
+            kept.append(state)
+    return np.array(kept), np.array(found, np.uint64)

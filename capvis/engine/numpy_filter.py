@@ -92,12 +92,12 @@ def filter_forward(
     valid = ~rule.clashes(choices[:, None]).any(axis=(1, 2))
     choices = choices[valid] if valid.any() else choices
     weights = float(fugacity) ** choices.sum(axis=1)
-    # A state is an integer with a bit for each threat that agrees with all the rows so far.
-    threats = _threats(rule, lattice, width)
-    states, rows = [(1 << len(threats)) - 1], []
+    # A state is an integer with a bit for each placement that agrees with all the rows so far.
+    placements = _placements(rule, lattice, width)
+    states, rows = [(1 << len(placements)) - 1], []
     messages: Reals = np.ones(1)
     for row in range(len(lattice)):
-        agreeing, ending = _row_masks(threats, row, choices)
+        agreeing, ending = _row_masks(placements, row, choices)
         numbers: dict[int, int] = {}
         found = [
             (source, numbers.setdefault(state & mask, len(numbers)), choice)
@@ -111,8 +111,8 @@ def filter_forward(
     return FilteredStrip(choices, rows)
 
 
-def _threats(rule: Constraint, lattice: NDArray, width: int) -> list[Pattern]:
-    """Return the sets of cells in the strip that would complete a forbidden pattern.
+def _placements(rule: Constraint, lattice: NDArray, width: int) -> list[Pattern]:
+    """Return the placements: the sets of cells in the strip that would complete a pattern.
 
     Each cell is (row, column, bit), with columns counted from the strip's first.
     """
@@ -127,14 +127,14 @@ def _threats(rule: Constraint, lattice: NDArray, width: int) -> list[Pattern]:
     return sorted(found)
 
 
-def _row_masks(threats: list[Pattern], row: int, choices: NDArray) -> tuple[list[int], int]:
-    """Return the threats that each choice for a row agrees with, and those that end in the row."""
+def _row_masks(placements: list[Pattern], row: int, choices: NDArray) -> tuple[list[int], int]:
+    """Return the placements that agree with each choice for a row, and those that end in it."""
     options, ending = choices.tolist(), 0
-    agreeing = [(1 << len(threats)) - 1] * len(options)
-    for number, threat in enumerate(threats):
-        if threat[0][0] <= row <= threat[-1][0]:
-            ending |= (threat[-1][0] == row) << number
-            given = [(column, bit) for at, column, bit in threat if at == row]
+    agreeing = [(1 << len(placements)) - 1] * len(options)
+    for number, placement in enumerate(placements):
+        if placement[0][0] <= row <= placement[-1][0]:
+            ending |= (placement[-1][0] == row) << number
+            given = [(column, bit) for at, column, bit in placement if at == row]
             for choice, option in enumerate(options):
                 if any(option[column] != bit for column, bit in given):
                     agreeing[choice] &= ~(1 << number)

@@ -146,10 +146,10 @@ class TwistedCost(ParticleCost):
             return 0.0
         untwisted = cost_of(replace(settings, method="adapted"))
         pilot = untwisted._unit_seconds() * (min(PILOT_STEPS, settings.steps - 1) - 0.5)
-        # A fit weighs the pilot, which is about a quarter of a step. Wide strips need fewer fits.
+        # A fit weighs the pilot, which is about a third of a step. Wide strips need fewer fits.
         # The fit for the last strip but one weighs without a twist, which is much quicker.
         fits = min(settings.steps - 1.5, 2 + MAX_FITS / settings.width)
-        weighing = fits * self._unit_seconds() / 4
+        weighing = fits * self._unit_seconds() / 3
         coefficients = self._size().coefficients
         fitting = _FIT_SECONDS + coefficients * (
             coefficients * _FIT_SECONDS_PER_COEFFICIENT_SQUARED
@@ -176,9 +176,11 @@ class TwistedCost(ParticleCost):
         return _twist_size(settings.constraint, rows, settings.strip_width)
 
     def _trellis(self) -> Trellis:
+        """Return the twist's trellis, whose states remember several rows."""
         return self._size().trellis
 
     def _timed_model(self) -> Model:
+        """Build a model with made-up coefficients, which runs as fast as a fitted one."""
         motifs, steps = Motifs(self.settings), self.settings.steps
         # With coefficients of 0 many states would be duplicates, which the model leaves out.
         fit = np.full(motifs.coefficients, 0.01)
@@ -193,6 +195,7 @@ class GibbsCost(ParticleCost):
         return runs_side_by_side(self.settings)
 
     def _particle_words(self) -> int:
+        """Return 0, since there are no particles."""
         return 0
 
     def _units(self) -> float:
@@ -200,7 +203,7 @@ class GibbsCost(ParticleCost):
         return self.settings.particles * math.ceil(self.settings.steps / 2 / LANES)
 
     def _timed_steps(self) -> int:
-        # With two strips any width is allowed, and with more it may not be.
+        """Return 2 if the real run has at most two strips, since that allows any width."""
         return 2 if self.settings.steps <= 2 else _TIMED_STEPS
 
 
@@ -232,6 +235,7 @@ def _time_kernel(settings: Settings) -> float:
     model = cost_of(settings)._timed_model()
 
     def time_run(sized: Settings) -> float:
+        """Return the CPU time of one run with these settings' N."""
         return run_batch(model, sized, [0], new_signals())[0].seconds
 
     sized = replace(settings, particles=LANES)

@@ -73,7 +73,7 @@ class Work:
         pool, context = ThreadPoolExecutor(threads, "capvis"), copy_context()
 
         def in_context(item: Item) -> Result:
-            # Two threads cannot enter one context at the same time.
+            """Call the function in a copy of the context, since two threads cannot share one."""
             return context.copy().run(function, item)
 
         try:

@@ -14,10 +14,8 @@ import streamlit as st
 from capvis.engine.simd.compiling import require_compiler
 from capvis.methods import METHODS
 from capvis.running.runs import compile_kernels
-from capvis.running.work import Work
 from capvis.server.open_files import raise_open_file_limit
-from capvis.settings import Lattice, RateSettings
-from capvis.studies.rate import transmit
+from capvis.settings import Lattice, Settings
 from capvis.truth.reference import true_values
 from capvis.ui.addresses import EVERY_INTERFACE, Binding, current_binding
 from capvis.ui.pages.explore import OPENING
@@ -38,7 +36,7 @@ async def lifespan(app: st.App) -> AsyncIterator[None]:
 
 
 def start_up() -> Future[None]:
-    """Do the start-up work if it has not been done. The future ends when the kernels are ready.
+    """Do the start-up work if it has not been done. The future ends when pages can be drawn.
 
     Under `streamlit run app.py` there is no lifespan, so the first visitor's page calls this first.
     """
@@ -68,16 +66,16 @@ def _start_once() -> Future[None]:
 
 
 def _warm_up(compiled: Future[None]) -> None:
-    """Compile every kernel, and then compute the true values that visitors will ask for first."""
+    """Compile the kernel that the first page needs, and then prepare for what visitors do next."""
+    # The libraries' objects live until exit, so the collector need not traverse them, either while
+    # the compiler runs or afterwards.
+    gc.freeze()
     try:
         require_compiler()
-        for method in METHODS:
-            compile_kernels(method)
-        transmit(RateSettings((2, 2), 0, particles=1), Work().signals)
+        compile_kernels(Settings(OPENING["size"]).method)
     except Exception as error:  # every page shows it
         compiled.set_exception(error)
         return
-    # The libraries' objects live until exit, so the collector need not traverse them again.
     gc.collect()
     gc.freeze()
     compiled.set_result(None)
@@ -85,3 +83,6 @@ def _warm_up(compiled: Future[None]) -> None:
     # extrapolated from the largest of these.
     for side in sorted(range(10, 38), key=lambda side: abs(side - OPENING["size"][0])):
         true_values(Lattice((side, side)))
+    # These add about a second each. A visitor who needs one sooner compiles it then.
+    for method in METHODS:
+        compile_kernels(method)

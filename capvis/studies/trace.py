@@ -112,9 +112,11 @@ def _trace(settings: Settings, signals: Signals) -> Trace:
     """Perform run 0 on the calling thread, and keep every particle of every step."""
     sampler = ParticleSampler(prepare(settings, signals).model, settings, keep_strips=True)
     genealogy = Genealogy(sampler.generations(stream(settings.seed, Purpose.RUN), signals))
-    ancestors = np.tile(np.arange(settings.particles, dtype=np.int32), (settings.steps - 1, 1))
+    ancestors = np.empty((settings.steps - 1, settings.particles), np.int32)
     for row, level in zip(ancestors, genealogy.levels[1:], strict=False):
         row[:] = level.parents
+    # Once every particle has died, each is its own parent.
+    ancestors[len(genealogy.levels) - 1 :] = np.arange(settings.particles)
     run = sampler.result()
     died = outcome_of(TimedRun(0, run, 0.0), settings).died_in_column
     warnings = () if died is None else (diagnose_extinction(settings, [died]),)

@@ -86,6 +86,8 @@ def _define(operation: Callable, for_reals: str | None, for_words: str | None) -
 
     @type_callable(operation)
     def infer(context: Any) -> Callable:
+        """Return a function from the operands' types to the result's, or to None if invalid."""
+
         def result(left: Any, right: Any) -> Any:
             kinds = {side for side in (left, right) if isinstance(side, _LanesType)}
             if len(kinds) != 1 or not (for_reals if _REALS in kinds else for_words):

@@ -90,7 +90,8 @@ def clear(columns: Words) -> None:
     """Set packed columns to 0 in every lane."""
     for column in range(columns.shape[0]):
         for word in range(columns.shape[1]):
-            store(columns, (column, word), 0)
+            # Without the last index, this compiles to a call of memset, which is slower.
+            store(columns, (column, word, 0), 0)
 
 
 @inlined

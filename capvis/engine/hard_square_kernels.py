@@ -36,7 +36,7 @@ def count_columns(rows: int, closed: Words, counts: Reals, keep: bool) -> Lanes:
     return log(shorter if rows & 1 else count)
 
 
-@routine
+@inlined
 def unrank_columns(rows: int, counts: Reals, strip: Words, rng: Words) -> None:
     """Draw a uniform rank among the columns that fit, and write that column to `strip`.
 

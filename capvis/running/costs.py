@@ -43,6 +43,8 @@ _TIMED_OUTPUTS = 8
 _FIT_SECONDS = 0.005
 _FIT_SECONDS_PER_COEFFICIENT_SQUARED = 2.5e-7
 _FIT_SECONDS_PER_COEFFICIENT_AND_ROW = 6e-7
+# Each fit builds a model and a sampler, to weigh the pilot.
+_BUILDING_SECONDS_PER_FIT = 6e-4
 
 
 def cost_of(settings: Settings) -> "ParticleCost":
@@ -155,7 +157,7 @@ class TwistedCost(ParticleCost):
             coefficients * _FIT_SECONDS_PER_COEFFICIENT_SQUARED
             + settings.rows * _FIT_SECONDS_PER_COEFFICIENT_AND_ROW
         )
-        return PILOT_PARTICLES * (pilot + weighing) + fitting
+        return PILOT_PARTICLES * (pilot + weighing) + fitting + fits * _BUILDING_SECONDS_PER_FIT
 
     def set_up_bytes(self) -> int:
         """Return the memory of the pilot's features, and of the model's temporary arrays."""

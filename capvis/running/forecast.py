@@ -41,7 +41,7 @@ _SECONDS_PER_OUTPUT = 5e-4
 # Its conditional run returns to Python after each step.
 _SECONDS_PER_CONDITIONAL_STEP = 1.5e-5
 # A posterior's twist makes a particle this much slower than one of plain SMC.
-_POSTERIOR_SLOWDOWN = 1.4
+_POSTERIOR_SLOWDOWN = 1.25
 # A pilot screens every width of each method, then spends at most a fixed time on about this many
 # runs of this many particles for each method.
 _SCREENING_SECONDS = 0.08

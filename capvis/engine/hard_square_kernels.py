@@ -5,11 +5,10 @@ trellises are so small that their sums can stay in registers, which is much fast
 """
 
 from capvis.arrays import Reals, Words
-from capvis.engine.border import clear
 from capvis.engine.model import Tables
 from capvis.engine.scratch import Scratch, choose_scale, has_row, rescaled
 from capvis.engine.simd.compiling import inlined, routine
-from capvis.engine.simd.lanes import Lanes, full, load, reinterpret, store, where
+from capvis.engine.simd.lanes import Lanes, full, load, store, where
 from capvis.engine.simd.streams import uniform
 from capvis.engine.simd.vector_math import LN2, log, negative, to_real, top_bit
 
@@ -36,7 +35,7 @@ def count_columns(rows: int, closed: Words, counts: Reals, keep: bool) -> Lanes:
     return log(shorter if rows & 1 else count)
 
 
-@inlined
+@routine
 def unrank_columns(rows: int, counts: Reals, strip: Words, rng: Words) -> None:
     """Draw a uniform rank among the columns that fit, and write that column to `strip`.
 
@@ -44,22 +43,18 @@ def unrank_columns(rows: int, counts: Reals, strip: Words, rng: Words) -> None:
     is 1 when the rank is past them. 32 rows use at most 23 of a uniform's 52 bits, and the next 32
     use a new uniform.
     """
-    clear(strip)
-    after_one = full(0) != 0
+    cells = full(0)
     for top in range((rows - 1) // 32 * 32, -1, -32):
         end = min(top + 32, rows)
+        after_one = top_bit(cells << 63)
         choices = where(after_one, load(counts, (end, 0)), load(counts, (end + 1, 0)))
         rank = uniform(rng) * choices
-        # The cells add up in the low bits of a real, which takes fewer instructions than a word.
-        ones, bit = full(2.0**52), float(1 << (end - 1 - top))
         for row in range(end - 1, top - 1, -1):
             past = rank - load(counts, (row + 1, 0))
             rank = where(negative(past), rank, past)
-            ones = where(negative(past), ones, ones + bit)
-            bit *= 0.5
-        cells = reinterpret(ones) & 0xFFFF_FFFF
-        after_one = cells & 1 != 0
-        store(strip, (0, top >> 6), load(strip, (0, top >> 6)) | cells << (top & 63))
+            cells = cells + cells + where(past >= 0.0, 1, 0)
+        # After a word's second 32 rows, any cells of the word before have been shifted out.
+        store(strip, (0, top >> 6), cells)
 
 
 @routine

@@ -53,6 +53,9 @@ class Whole:
     high: int
 
     def __call__(self, value: object) -> int:
+        # The common case: every copy of a `Settings` parses its fields again.
+        if type(value) is int and self.low <= value <= self.high:
+            return value
         number = _number(value)
         # Half the world writes twenty thousand as 20.000, and the other half twenty.
         ambiguous = isinstance(value, str) and _DOTTED_THOUSANDS.fullmatch(value.strip())
@@ -81,7 +84,7 @@ class Real:
     high: float
 
     def __call__(self, value: object) -> float:
-        number = _number(value)
+        number = value if type(value) is float else _number(value)
         if number is None or not self.low <= float(number) <= self.high:
             raise _setting_error(self.name, f"a number from {self.low:g} to {self.high:g}", value)
         return float(number) + 0.0  # adding zero turns -0.0 into 0.0

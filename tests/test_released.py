@@ -17,7 +17,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 import capvis
 from capvis.cli import commands
-from tests.ui.visiting import html, visit
+from tests.ui.visiting import expanded, html, visit
 
 SAMPLING = "resampling='multinomial', ess_threshold=1.0, constraint='hard-square', fugacity=1.0"
 SIGNATURES = {
@@ -302,7 +302,7 @@ def downloads(monkeypatch):
 
 
 def test_the_downloads_of_the_explore_page(downloads):
-    visit("explore", "M=3x4&N=9&seed=3")
+    expanded(visit("explore", "M=3x4&N=9&seed=3"), "Export").run()
     columns = csv_columns(downloads["capvis-estimate.csv"]())
     assert {"series", "particles", "capacity", "low", "high"} <= columns
     assert json.loads(downloads["capvis-estimate.json"]())["settings"]["seed"] == 3

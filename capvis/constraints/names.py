@@ -202,6 +202,8 @@ def constraint_for(name: str) -> Constraint:
 
 def parse_constraint(value: object) -> str:
     """Return the canonical name of a typed constraint, or raise a `SettingError`."""
+    if type(value) is str and value in NAMED:
+        return value
     return _parse(value).name
 
 

@@ -71,6 +71,7 @@ def test_a_presented_page_fits_a_projector(visit, path):
 
 def test_results_are_exported(visit):
     page = visit("/?M=6x9&N=50&seed=3")
+    page.get_by_text("Export", exact=True).click()
     result = json.loads(
         download(page, page.get_by_role("button", name="Result (.json)")).read_text()
     )

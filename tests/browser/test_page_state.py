@@ -92,6 +92,8 @@ def test_a_clicker_keeps_the_embed_options(visit):
 def test_a_copy_button_works_on_plain_http_from_another_machine(visit, server):
     page = visit("/?M=4&N=5&seed=3", base=server.url.replace("127.0.0.1", LAN_NAME))
     assert not page.evaluate("isSecureContext")
+    page.get_by_text("Export", exact=True).click()
+    expect(page.get_by_role("button", name="Copy")).to_have_count(2)
     page.get_by_role("button", name="Copy").last.click()
     expect(page.get_by_role("button", name="Copied")).to_be_visible()
     box = page.get_by_role("textbox", name="Seed")

@@ -26,6 +26,12 @@ def _open_page(page):
     show_menu({page: PAGES[page]} | PAGES).run()
 
 
+def expanded(app, title):
+    """Open an expander. AppTest does not send its state again, so call this before each run."""
+    app.session_state[f"expander-{title}"] = True
+    return app
+
+
 def labelled(widgets, label):
     return next(widget for widget in widgets if widget.label == label)
 

@@ -16,7 +16,7 @@ from capvis.ui.jobs.tasks import ExploreTask, TruthTask
 from capvis.ui.links import Link, write_link
 from capvis.ui.widgets import controls, layout
 from capvis.ui.widgets.answer import answer_figures, answer_notes
-from capvis.ui.widgets.export import show_export
+from capvis.ui.widgets.export import show_estimate_export
 from capvis.ui.widgets.form import Form
 from capvis.ui.widgets.markup import notices, parts
 from capvis.ui.widgets.player import show_player
@@ -91,11 +91,10 @@ def show() -> None:
         settings = Settings(**form.pick(*(field.name for field in fields(Settings))))
         with alongside("truth", TruthTask(settings.lattice)) as truth:
             result = _first_screen(form, settings, truth)
-            if result and result.finished and not form["present"]:
+            if result and result.finished and (answer := result.answer) and not form["present"]:
                 with st.container(key="more"):
-                    st.header("Glossary", anchor=False)
+                    layout.lazy_expander("Export", lambda: show_estimate_export(answer))
                     st.html(_GLOSSARY)
-                    show_export(result.answer, "estimate", "estimate", with_lattices=True)
 
 
 def link_for(settings: Settings) -> Link:

@@ -6,6 +6,7 @@ import streamlit as st
 
 from capvis.output.records import arguments, command, python_call, to_json
 from capvis.running.work import cores
+from capvis.studies.estimate import Estimate
 from capvis.ui.jobs.limits import MAX_JOB_BYTES, max_seconds
 from capvis.ui.jobs.progress import follow, run_to_completion
 from capvis.ui.jobs.tasks import ArchiveTask
@@ -16,28 +17,36 @@ from capvis.ui.widgets.markup import show_copyable
 _ONE_CLICK_SECONDS = 1.0
 
 
-def show_export(
-    result: Any, function: str, name: str, with_lattices: bool = False, repeated: tuple = ()
-) -> None:
+def show_export(result: Any, function: str, name: str, repeated: tuple = ()) -> None:
     """Show the Export section for a result of the API's `function` and of the command `name`.
 
     The calls shown are those for the settings in `repeated`, by default the result's own.
     """
     st.header("Export", anchor=False)
+    _download_button("Result", lambda: to_json(result), f"{name}.json")
+    _show_how_to_repeat(function, name, *repeated or [result.settings])
+
+
+def show_estimate_export(estimate: Estimate) -> None:
+    """Show an estimate's file, that of its first run's lattices, and the calls that repeat it."""
     buttons = st.container(horizontal=True)
     with buttons:
-        _download_button("Result", lambda: to_json(result), f"{name}.json")
+        _download_button("Result", lambda: to_json(estimate), "estimate.json")
     status = st.container()
+    _show_how_to_repeat("estimate", "estimate", estimate.settings)
+    with status, showing_errors():
+        if data := _archive_data(ArchiveTask(estimate.settings)):
+            with buttons:
+                _download_button("Lattices and ancestry", data, "estimate.npz")
+
+
+def _show_how_to_repeat(function: str, name: str, *settings: Any) -> None:
+    """Show the calls for these settings, under a note on the other ways to keep a result."""
     st.caption(
         "The link in the address bar reproduces this page. Hover over a chart to "
         "save it as an image. These give the same numbers in Python and in a terminal:"
     )
-    show_calls(function, name, *repeated or [result.settings])
-    if with_lattices:
-        with status, showing_errors():
-            if data := _archive_data(ArchiveTask(result.settings)):
-                with buttons:
-                    _download_button("Lattices and ancestry", data, f"{name}.npz")
+    show_calls(function, name, *settings)
 
 
 def show_calls(function: str, name: str, *settings: Any) -> None:

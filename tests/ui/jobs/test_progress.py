@@ -10,7 +10,7 @@ from capvis.ui.jobs.limits import MAX_JOB_BYTES
 from capvis.ui.jobs.tasks import ArchiveTask, EstimateTask, TruthTask
 from capvis.ui.pages import explore
 from tests.ui.jobs.fakes import PATIENCE, Held
-from tests.ui.visiting import checked, html, labelled, visit
+from tests.ui.visiting import checked, expanded, html, labelled, visit
 
 
 def page_whose_job_is_cancelled():
@@ -89,11 +89,12 @@ def test_a_large_download_is_a_job_like_any_other(monkeypatch):
 
     monkeypatch.setattr(ArchiveTask, "cost", lambda *_: Cost(seconds=6, bytes=0))
     app, task = visit("explore", "M=4x6&N=21"), ArchiveTask(Settings((4, 6), particles=21, seed=1))
+    expanded(app, "Export").run()
     assert "Lattices and ancestry (.npz)" not in offered(app) and not progress.RUNNER.has(task)
-    labelled(app.button, "Prepare lattices and ancestry (.npz)").click().run()
+    labelled(expanded(app, "Export").button, "Prepare lattices and ancestry (.npz)").click().run()
     assert "Lattices and ancestry (.npz)" in offered(app) and progress.RUNNER.has(task)
     monkeypatch.setenv("CAPVIS_MAX_SECONDS", "5")
-    assert "limit is 5.0 s" in html(visit("explore", "M=4x6&N=22"))
+    assert "limit is 5.0 s" in html(expanded(visit("explore", "M=4x6&N=22"), "Export").run())
 
 
 @pytest.mark.parametrize("seconds_run", [0, 100])

@@ -141,8 +141,8 @@ class Walk:
             self.places.pop(self.position, None)
 
     def use_menu(self):
-        # A presented lesson hides the menu.
-        if self.path != "lessons" or not self.values["present"]:
+        # A presented lesson hides the menu, and so does Step through, which is part of the course.
+        if self.path not in ("lessons", "step") or not self.values["present"]:
             target = self.rng.choice([path for path in DESTINATIONS if path != self.path])
             seed = self.values["seed"]
             menu(self.page, PAGES[target][0])

@@ -309,6 +309,8 @@ def _progress(workers: str | None) -> Iterator["Work"]:
         file=sys.stderr,
         bar_format=shape,
         miniters=0,
+        # The moving average leaves out ticks with no progress, so it predicts too short a time.
+        smoothing=0,
     ) as bar:
         work = Work(workers, lambda: bar.update(int(1000 * work.fraction) - bar.n))
         yield work

@@ -28,7 +28,7 @@ def test_a_student_finishes_the_first_lesson_on_a_phone(visit):
     click(page, "Submit")
     expect(page.get_by_text("You were right")).to_be_in_viewport()
     page.get_by_role("link", name="6", exact=True).click()
-    expect(page.get_by_text("5,598,861")).to_be_visible()
+    expect(page.locator(".current .slide-text")).to_contain_text("5,598,861")
     expect(page.get_by_text("You were right")).to_be_visible()
     for _ in range(page.locator(".slide").count() - 2):
         assert page.get_by_test_id("stMain").evaluate(OVERFLOW)[0] == 0

@@ -106,3 +106,19 @@ def test_a_chosen_answer_stands_out_in_forced_colours(open_page):
         "letters => letters.map(letter => getComputedStyle(letter).color)"
     )
     assert first != second
+
+
+def test_step_through_reports_no_place_after_a_clicker_has_left_it(open_page):
+    page = open_page("step.html?step=1")
+    expect(page.locator("figure .status")).to_have_text(re.compile("Column 1"))
+    heard = page.locator(".run-player").evaluate("""async (host) => {
+      const heard = [];
+      const onMove = () => heard.push("move"), onEdge = () => heard.push("edge");
+      Object.assign(host.shadowRoot.player.options, { onMove, onEdge });
+      for (const key of ["PageUp", "PageUp"]) {
+        document.body.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
+      }
+      await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve, 500)));
+      return heard;
+    }""")
+    assert heard == ["edge"]

@@ -297,7 +297,8 @@ export class CloseUp {
   writeLink(place) {
     clearTimeout(this.linking);
     this.linking = setTimeout(() => {
-      if (!this.element.isConnected) return;
+      // A report that followed the request for another page would bring this page back.
+      if (!this.element.isConnected || this.player.leftAt !== null) return;
       const link = new URL(location.href);
       link.searchParams.set("particle", String(this.particle + 1));
       link.searchParams.set("step", String(place));

@@ -43,6 +43,8 @@ export class Player {
     this.options = { recordings: [], autoplay: false, keys: false };
     /** @type {View[]} */
     this.views = [];
+    /** @type {number | null} The frame from which a clicker has just left for another page. */
+    this.leftAt = null;
     this.clock = new Clock(
       (frame) => this.longest().pace(frame),
       () => this.draw(),
@@ -127,6 +129,7 @@ export class Player {
   /** Draws the views and controls at the clock's position. */
   draw() {
     const { position, target, playing } = this.clock;
+    if (target !== this.leftAt) this.leftAt = null;
     if (playing && !this.figure.isConnected) this.clock.playing = false;
     // A player that is hidden, or has left the page, has no room to lay anything out in.
     if (!this.stage.clientWidth) return;
@@ -139,6 +142,15 @@ export class Player {
     this.transport.show(place);
   }
 
+  /**
+   * Tells the page that a clicker has gone past an end.
+   * @param {1 | -1} direction
+   */
+  leave(direction) {
+    this.leftAt = this.clock.target;
+    this.options.onEdge?.(direction);
+  }
+
   /** Handles key presses until the player leaves the page. */
   listenForKeys() {
     /** @param {KeyboardEvent} event */
@@ -149,7 +161,8 @@ export class Player {
       const inside = event.composedPath().includes(this.figure);
       if (this.options.keys ? inView || inside : inside && !event.key.startsWith("Page")) {
         const nextPhase = this.longest().nextPhase(this.clock.target);
-        pressKey(event, this.clock, nextPhase, inside, this.options.onEdge);
+        const leave = this.options.onEdge && this.leave.bind(this);
+        pressKey(event, this.clock, nextPhase, inside, leave);
       }
     };
     addEventListener("keydown", listener, true);

@@ -14,8 +14,8 @@ _ENTRY = """export default (c) => {
   const onMove = (place) => c.setTriggerValue("place", place);
   const link = (direction) => `.st-key-link-${direction > 0 ? "forward" : "back"} a`;
   const leave = (direction) => document.querySelector(link(direction))?.click();
-  // The player writes its place to the address bar after 200 ms, which must come first.
-  const onEdge = (direction) => setTimeout(leave, 220, direction);
+  // Streamlit may still be about to send the last place, which must come first.
+  const onEdge = (direction) => setTimeout(leave, 0, direction);
   play(c.parentElement, { ...c.data, onMove, onEdge: c.data.leaves ? onEdge : undefined });
 };"""
 

@@ -21,12 +21,23 @@ MAX_BYTES = 150 * 10**6
 _UNPACK_AT_ONCE = 8192
 
 
-def particles_that_fit(settings: Settings) -> int:
-    """Return the largest N, up to the run's own, whose pruned genealogy fits in MAX_BYTES."""
+def particles_that_fit(settings: Settings, memory: float = MAX_BYTES) -> int:
+    """Return the largest N, up to the run's own, whose pruned genealogy fits in `memory` bytes."""
     prunes = settings.resampling == "multinomial" and settings.ess_threshold == 1
     levels = min(settings.steps, 3 * math.log(settings.steps) + 2) if prunes else settings.steps
     each = levels * (8 * settings.strip_width * words_for(settings.rows) + 9)
-    return min(settings.particles, MAX_PARTICLES, int(float(f"{MAX_BYTES / each:.1e}")))
+    return min(settings.particles, MAX_PARTICLES, int(float(f"{memory / each:.1e}")))
+
+
+def particles_to_record(settings: Settings) -> int:
+    """Return how many of a run's particles a recording stores at each step.
+
+    The player draws only the first few hundred. Resampling keeps the particles in order, so their
+    ancestors are among the first too.
+    """
+    # In a very large run, the sampler itself needs most of the memory.
+    share = 1 if settings.particles <= MAX_PARTICLES else 1 / 3
+    return particles_that_fit(settings, share * MAX_BYTES)
 
 
 class Level:

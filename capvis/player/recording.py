@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from capvis.arrays import Reals
 from capvis.charts.style import FOUNDER_COLOURS
-from capvis.engine.genealogy import Genealogy, particles_that_fit
+from capvis.engine.genealogy import Genealogy, particles_to_record
 from capvis.engine.model import Model
 from capvis.engine.signals import Signals
 from capvis.engine.simd.streams import Purpose, stream
@@ -63,7 +63,7 @@ def record_with(
     The true counts can take seconds, so a page leaves them out and gives them to the player later.
     """
     rows = min(settings.rows, _MOST_ROWS, _MOST_CELLS // settings.columns)
-    window, kept = _window_size(settings, rows), particles_that_fit(settings)
+    window, kept = _window_size(settings, rows), particles_to_record(settings)
     counter, log = AncestorCounter(settings.particles), _StepSummaries()
 
     def logged_steps() -> Iterator[Step]:

@@ -9,7 +9,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from capvis.engine.genealogy import particles_that_fit
+from capvis.engine.genealogy import particles_to_record
 from capvis.engine.scratch import words_for
 from capvis.engine.simd.lanes import padded
 from capvis.methods import METHODS
@@ -93,14 +93,11 @@ def runs_cost(settings: Settings, workers: int, memory: int) -> Cost:
 
 def recording_cost(settings: Settings) -> Cost:
     """Predict recording one run for the player, which stores only the particles that fit."""
-    stored = replace(settings, particles=particles_that_fit(settings))
+    stored = replace(settings, particles=particles_to_record(settings))
     genealogy = _genealogy_cost(stored)
     counting = settings.steps * (_SECONDS_PER_STEP + settings.particles * _COUNTING_SECONDS)
-    # Until a level is pruned, its strips are a view that keeps those of all the particles alive.
-    unpruned = _most_levels(settings) / 3 + 1 if _coalescence(settings) == 1 else settings.steps
-    views = int(unpruned * (settings.particles - stored.particles)) * _strip_bytes(settings)
     return _stepped_run_cost(settings).plus(
-        genealogy.seconds + counting, genealogy.bytes + views + 24 * settings.particles
+        genealogy.seconds + counting, genealogy.bytes + 24 * settings.particles
     )
 
 

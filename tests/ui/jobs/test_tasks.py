@@ -61,6 +61,12 @@ def test_a_recording_that_would_pass_the_limit_is_predicted_to():
     assert tasks.ExploreTask(replace(WIDE, particles=10**6)).cost(2, MAX_JOB_BYTES).bytes < 4e8
 
 
+@pytest.mark.parametrize("sampling", [{}, {"resampling": "systematic"}, {"ess_threshold": 0}])
+def test_the_largest_values_of_the_sliders_m_and_n_fit_in_memory(sampling):
+    task = tasks.ExploreTask(Settings((256, 256), particles=10**6, **sampling))
+    assert task.cost(2, MAX_JOB_BYTES).bytes <= MAX_JOB_BYTES
+
+
 def test_many_workers_do_not_take_an_estimate_past_the_limit():
     task = tasks.EstimateTask(replace(WIDE, particles=10**6, runs=100))
     one, many = (task.cost(workers, MAX_JOB_BYTES) for workers in (1, 64))

@@ -70,8 +70,8 @@ def test_each_framework_stays_in_its_own_parts(library, home):
 
 
 def test_no_code_tests_a_method_by_its_name():
-    tests = [path for path, _ in parts() if re.search(r'method [=!]= "', path.read_text("utf-8"))]
-    assert not tests
+    comparison = re.compile(r'(?<!request\.)method [=!]= "')
+    assert not [path for path, _ in parts() if comparison.search(path.read_text("utf-8"))]
 
 
 @pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)

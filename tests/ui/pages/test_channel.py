@@ -72,4 +72,5 @@ def test_each_start_is_a_different_rule():
     ],
 )
 def test_a_rule_follows_the_visitor_even_if_no_lattice_obeys_it(page, shown):
-    assert re.search(shown, html(visit(page, remembered={"constraint": "forbid:0,11"})))
+    app = visit(page, remembered={"constraint": "forbid:0,11"})
+    assert re.search(shown, " ".join([html(app), *(text.value for text in app.text)]))

@@ -266,7 +266,8 @@ export class CloseUp {
     if (counted < 0) this.count.show("1", "the empty lattice");
     else {
       const size = `${run.rows}×${run.ends[counted]}`;
-      this.count.show(countText(run.log2Z[counted]), `${truthText(run, counted)} for ${size}`);
+      const truth = truthText(run, counted) + (run.trueLog2Z ? ` for ${size}` : "");
+      this.count.show(countText(run.log2Z[counted]), truth);
     }
     const left = this.foundersLeft(moment);
     this.founders.show(

@@ -60,7 +60,7 @@ def animate(page: Page, path: Path) -> None:
 
 def main() -> None:
     with serving() as server, chromium() as browser:
-        animate(opened(browser, server.url, 900), ASSETS / "explore.gif")
+        animate(opened(browser, server.url, 820), ASSETS / "explore.gif")
         for name, (link, height) in SHOTS.items():
             opened(browser, server.url + link, height).screenshot(path=ASSETS / f"{name}.png")
 

@@ -53,6 +53,12 @@ def estimate_against_particles(result: Exploration, true_capacity: float | None)
         legend_inside=True,
     )
     caption = "The band is the 95% interval."
+    if result.answer and result.answer.exact:
+        caption = "The estimate is exact at every N."
+    elif all(each.capacity is None for each in result.estimates):
+        caption = "No run finished a lattice."
+    elif not any(each.interval for each in result.estimates):
+        caption = "One run gives no interval."
     return curves("estimate", design, parts, caption)
 
 

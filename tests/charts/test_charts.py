@@ -43,6 +43,20 @@ def test_the_curves_hold_the_runs_and_the_truth():
     assert np.ptp(slope.error * slope.particles**0.5) < 1e-12
 
 
+@pytest.mark.parametrize(
+    ("size", "given", "words"),
+    [
+        ((6, 6), {}, "band"),
+        ((6, 6), {"runs": 1}, "no interval"),
+        ((3, 3), {"width": 3}, "exact"),
+        ((60, 60), {"method": "bootstrap"}, "No run finished"),
+    ],
+)
+def test_the_caption_speaks_of_a_band_only_where_there_is_one(size, given, words):
+    result = explored(size, particles=20, **given)
+    assert words in convergence.estimate_against_particles(result, None).caption
+
+
 def test_a_spec_does_not_change_with_its_data():
     first, second = (explored((6, 6), particles=n) for n in (50, 700))
     first, second = (convergence.estimate_against_particles(each, 0.6) for each in (first, second))

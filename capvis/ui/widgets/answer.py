@@ -57,6 +57,7 @@ def _accuracy(reference: Reference | None) -> str:
 def _run_summary(estimate: Estimate, truth: float | None) -> Markup:
     """Return the error, the runs, their time, and Z to as many digits as are known."""
     settings, time = estimate.settings, formatting.duration(estimate.seconds)
+    time = time.replace(" ", "\N{NO-BREAK SPACE}")
     runs = f"From {formatting.plural(settings.runs, 'run')}, in {time}"
     if estimate.capacity is None:
         return parts.run_summary(runs)

@@ -159,6 +159,7 @@ def _heading(text: str) -> DeltaGenerator:
 
 
 def _count_redraw() -> None:
+    """Count a click on "Draw another", so that the next example lattice differs."""
     note_interaction()
     st.session_state["redraws"] = st.session_state.get("redraws", 0) + 1
 

@@ -138,7 +138,10 @@ def show() -> None:
 
 
 def _race_controls(form: Form) -> None:
+    """Draw the controls of the "By time" view."""
+
     def start_preset() -> None:
+        """Apply the chosen preset, and start its race without a click on Run."""
         form.reset(**PRESETS[st.session_state["preset"]])
         st.session_state["race-now"] = True
 
@@ -150,6 +153,7 @@ def _race_controls(form: Form) -> None:
 
 
 def _size_controls(form: Form) -> None:
+    """Draw the controls of the "By size" view."""
     form.draw("particles", "width", "method", "runs")
     form.draw_seed()
 
@@ -181,6 +185,7 @@ def _samplers(form: Form) -> tuple[tuple[Settings, ...], list[str]]:
 
 
 def _race(form: Form, headline: Place, status: DeltaGenerator) -> None:
+    """Run the chosen samplers for equal times, and chart their errors and estimates."""
     (samplers, left_out), budget = _samplers(form), form["budget"]
     with st.container(key="compared"):
         errors, estimates = slots(2, 380)
@@ -229,6 +234,7 @@ def _standings(result: Race) -> str:
 
 
 def _race_warnings(result: Race) -> str:
+    """Return notices on exact samplers, unreliable last points and an imprecise true value."""
     warnings = []
     for sampler, points in result.measurements.items():
         name = sampler_name(sampler, result)
@@ -252,6 +258,7 @@ def _race_warnings(result: Race) -> str:
 
 
 def _sizes(form: Form, headline: Place, status: DeltaGenerator) -> None:
+    """Estimate the capacity at a series of lattice sizes, and chart it with its limit."""
     names = "constraint", "fugacity", "particles", "width", "runs", "seed", "method"
     settings = Settings((1, 1), **form.pick(*names))
     place, outcome = Slot(st.container(key="compared")), Place()
@@ -269,6 +276,7 @@ def _sizes(form: Form, headline: Place, status: DeltaGenerator) -> None:
 
 
 def _size_warnings(result: SizeCurve) -> str:
+    """Return notices for the limit and for the sizes whose estimates have warnings."""
     warnings = []
     if is_final(result.limit):
         warnings += [f"The infinite lattice: {warning}" for warning in warning_texts(result.limit)]

@@ -73,6 +73,7 @@ def show() -> None:
 
 
 def _results(settings: RateSettings) -> None:
+    """Show one transmission, the rate at the chosen noise level, and the whole curve."""
     repeat = command("rate", arguments(settings))
     top = st.container(key="noisy-headline", gap="xsmall")
     headline, status = Place(top), top.empty()

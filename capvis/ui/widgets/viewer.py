@@ -22,12 +22,14 @@ def show_viewer(form: Form, html: str) -> None:
     """Show a rendered lesson, and keep the form's `slide` on the slide that is shown."""
 
     def on_place() -> None:
+        """Copy the slide that the viewer reports into the form."""
         note_interaction()
         place = st.session_state.get(_KEY, {}).get("place")
         if place and place["lesson"] == form["lesson"]:
             form.set(slide=form.controls["slide"].parse(place["slide"]))
 
     def on_request() -> None:
+        """Apply the change of settings that the viewer asks for, or keep its error."""
         note_interaction()
         if request := st.session_state.get(_KEY, {}).get("request"):
             try:

@@ -32,7 +32,10 @@ def show_editor(form: Form) -> None:
 
 
 def _show_board(form: Form) -> None:
+    """Mount the editor's grid of cells, showing the form's constraint."""
+
     def take_edit() -> None:
+        """Copy the constraint that the visitor drew into the form."""
         name = parse_constraint(st.session_state["editor"]["edit"]["constraint"])
         st.session_state["drawn"] = name
         form.set(constraint=name)

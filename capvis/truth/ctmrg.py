@@ -87,9 +87,11 @@ def grow(environment: Environment, site: Reals, bond: int) -> Environment:
     enlarged = [_enlarged_corner(environment, sites[side], side) for side in _SIDES]
     # The projectors of one side act between the corner before it and the corner after it.
     cuts = [_projectors(enlarged[side:] + enlarged[:side], bond) for side in _SIDES]
-    corners = [cuts[side].after @ enlarged[side] @ cuts[(side + 1) % 4].before for side in _SIDES]
-    edges = list(map(_enlarged_edge, environment.edges, sites, cuts))
-    corner_scale, edge_scale = _normalise(corners), _normalise(edges)
+    # As Z vanishes the projectors can overflow, which `_normalise` detects.
+    with np.errstate(over="ignore", invalid="ignore"):
+        corners = [cuts[k].after @ enlarged[k] @ cuts[(k + 1) % 4].before for k in _SIDES]
+        edges = list(map(_enlarged_edge, environment.edges, sites, cuts))
+        corner_scale, edge_scale = _normalise(corners), _normalise(edges)
     return Environment(
         tuple(corners),
         tuple(edges),

@@ -139,3 +139,9 @@ def test_stopping_the_job_stops_a_contraction_within_a_step():
     finally:
         checkpoint.reset(token)
     assert len(calls) == 50 and 0 < shares[-1] < 0.1
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_start_that_overflows_is_dropped_quietly():
+    result = contracted("forbid:000,0.01,1.00,1110,0/0/0,0/./0/1,1/./0/0,1/1/1/0")
+    assert causes.CapacityMayBeZero in causes_of(result)

@@ -122,3 +122,20 @@ def test_step_through_reports_no_place_after_a_clicker_has_left_it(open_page):
       return heard;
     }""")
     assert heard == ["edge"]
+
+
+def test_a_slides_player_takes_letters_only_with_the_focus_and_hands_arrows_back(open_page):
+    page = open_page("lesson-5.html#slide-3")
+    status, session = page.locator("figure .status"), page.context.new_cdp_session(page)
+    russian_n = {"type": "keyDown", "key": "т", "code": "KeyN"}
+    page.locator(".tree").first.click()
+    page.keyboard.press("Home")
+    session.send("Input.dispatchKeyEvent", russian_n)
+    expect(status).to_have_text("Column 2 of 60")
+    page.locator("h1").click()
+    page.keyboard.press("n")
+    assert status.inner_text() == "Column 2 of 60"
+    page.locator(".tree").first.click()
+    for _ in range(2):
+        page.keyboard.press("ArrowLeft")
+    expect(page.locator("#slide-2.current")).to_be_visible()

@@ -2,7 +2,8 @@
 
     python -m benchmarks.first_digits [NAME ...]
 
-Each constraint is new to the server. The server's CPU time is the better guide on a busy machine.
+Each constraint is new to the server. Its CPU time includes whatever SMC does before the browser has
+drawn the digits, so run this on a quiet machine.
 """
 
 import sys

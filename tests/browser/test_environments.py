@@ -114,6 +114,9 @@ def test_a_page_works_on_a_server_that_has_forgotten_it(visit, cable, desktop):
     restarted, log = desktop
     page = visit("/?M=8&N=10&seed=5", base=cable.url)
     before = headline(page)
+    page.get_by_text("Export", exact=True).click()
+    expect(page.get_by_role("button", name="Result")).to_be_visible()
+    settle(page)
     cable.pull_out()
     connection(page, False)
     cable.plug_into(restarted)

@@ -151,3 +151,6 @@ def test_tables_leave_out_duplicate_states():
     # Under (0,2) a 1 begins no pattern, so the state after it is the state at the bottom edge.
     assert len(trellis_for("rll-0-2", 1).degree) == 4
     assert len(build_model(Settings(8, "rll-0-2")).usual.degree) == 3
+    # A twist remembers six rows. Under a 1 the sixth is never read, and 8 states become 5.
+    twisted = prepare(Settings(20, method="twisted", seed=1), new_signals()).model
+    assert len(twisted.usual.degree) == 13 + 5

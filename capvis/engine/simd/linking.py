@@ -2,7 +2,7 @@
 
 numba optimises each function and generates its machine code, and does both again in every function
 that calls it, directly or not. A routine's own copy never runs, and making those copies would
-double the time to compile.
+double LLVM's share of the time to compile.
 """
 
 from typing import Any

@@ -17,7 +17,7 @@ from tqdm import tqdm
 
 from capvis import __version__
 from capvis.output.records import to_json
-from capvis.parsing import SettingError, Whole
+from capvis.parsing import Integer, SettingError
 from capvis.server import launch
 from capvis.settings import (
     WORKERS,
@@ -236,7 +236,7 @@ def course(out: Path, seeds: str) -> None:
     """Write the lessons as a website that needs no server."""
     from capvis.course.site.export import MOST_SEEDS, export_course
 
-    out, count = out.expanduser(), Whole("seeds", 1, MOST_SEEDS)(seeds)
+    out, count = out.expanduser(), Integer("seeds", 1, MOST_SEEDS)(seeds)
     try:
         with _progress(None) as work:
             export_course(out, count, work)

@@ -45,7 +45,7 @@ class SettingError(ValueError):
 
 
 @dataclass(frozen=True)
-class Whole:
+class Integer:
     """A parser for an integer from `low` to `high`. It accepts text such as "20k" or "20,000"."""
 
     name: str
@@ -118,7 +118,7 @@ class Size:
             sides = list(value) if len(value) == 2 else []
         else:
             sides = [value]
-        side = Whole(self.name, 1, self.high)
+        side = Integer(self.name, 1, self.high)
         try:
             rows, columns = map(side, sides * 2 if len(sides) == 1 else sides)
         except ValueError:

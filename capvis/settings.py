@@ -11,7 +11,7 @@ from typing import Annotated, Any
 
 from capvis.constraints import NAMED, constraint_for, parse_constraint
 from capvis.methods import METHODS, Method
-from capvis.parsing import Choice, Real, SettingError, Size, Whole
+from capvis.parsing import Choice, Integer, Real, SettingError, Size
 
 SCHEMES = ("multinomial", "stratified", "systematic", "residual")
 # The ways to find the capacity of the infinite lattice. These are not samplers.
@@ -119,7 +119,7 @@ class Settings(Lattice):
     particles: Annotated[
         int,
         Setting(
-            Whole("particles (N)", 1, MAX_PARTICLES),
+            Integer("particles (N)", 1, MAX_PARTICLES),
             "Particles N",
             "Particles (sweeps for the tree sampler), such as 20k.",
             "N",
@@ -128,7 +128,7 @@ class Settings(Lattice):
     width: Annotated[
         int,
         Setting(
-            Whole("width (W)", 1, MAX_WIDTH),
+            Integer("width (W)", 1, MAX_WIDTH),
             "Strip width W",
             "Columns added at each step, 1 to 8.",
             "W",
@@ -136,12 +136,14 @@ class Settings(Lattice):
     ] = 1
     runs: Annotated[
         int,
-        Setting(Whole("runs", 1, MAX_RUNS), "Runs", "Independent runs, which give the error bar."),
+        Setting(
+            Integer("runs", 1, MAX_RUNS), "Runs", "Independent runs, which give the error bar."
+        ),
     ] = 10
     seed: Annotated[
         int,
         Setting(
-            Whole("seed", 0, 2**128 - 1),
+            Integer("seed", 0, 2**128 - 1),
             "Seed",
             "Repeats a result. Left out, one is drawn and reported.",
         ),
@@ -245,7 +247,7 @@ class RateSettings:
     outputs: Annotated[
         int,
         Setting(
-            Whole("outputs", 1, MAX_RUNS),
+            Integer("outputs", 1, MAX_RUNS),
             "Outputs to average over",
             "Channel outputs to average over.",
         ),
@@ -295,4 +297,4 @@ SETTINGS: dict[str, Setting] = {
     for declared in getattr(field.type, "__metadata__", ())
 }
 # It changes no result, so no result records it.
-WORKERS = Setting(Whole("workers", 1, 1024), "Workers", "Threads. Left out, one for each core.")
+WORKERS = Setting(Integer("workers", 1, 1024), "Workers", "Threads. Left out, one for each core.")

@@ -5,7 +5,7 @@ from capvis.charts.convergence import estimates_part, value_axis
 from capvis.charts.curves import ChartDesign, curves
 from capvis.charts.style import DASHES, METHOD_COLOURS
 from capvis.settings import Settings
-from capvis.studies.race import Race, spaced
+from capvis.studies.race import Race, thin_by_time
 
 _TIME = Axis("cpu_seconds", "Processor time of one run (seconds)", "log")
 
@@ -39,7 +39,7 @@ def estimates_against_time(result: Race, height: int) -> Chart:
     """Return a chart of each sampler's estimate and interval against the time of one run."""
     parts = []
     for sampler, measured in result.measurements.items():
-        points = spaced(measured)
+        points = thin_by_time(measured)
         times = [point.seconds for point in points]
         estimates = tuple(point.estimate for point in points)
         particles = [each.settings.particles for each in estimates]
@@ -59,7 +59,7 @@ def errors_against_time(result: Race, height: int) -> Chart:
     for sampler, measured in result.measurements.items():
         points = [
             (point.seconds, *point.mse, point.estimate.settings.particles)
-            for point in spaced(measured)
+            for point in thin_by_time(measured)
             if point.mse
         ]
         if points:

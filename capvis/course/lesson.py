@@ -86,7 +86,7 @@ class Lesson:
     choices: tuple[str, ...]
     answer: str
     # The lesson's one control: the name of the setting, its possible values, and its first value.
-    varies: str
+    control_name: str
     values: Sequence[Any]
     default: Any
     # Runs the experiment, given (the control's value, seed, work).

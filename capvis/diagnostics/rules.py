@@ -20,7 +20,7 @@ from capvis.diagnostics.variance import (
     variance_limit,
     why_exact,
 )
-from capvis.engine.trellis import widest
+from capvis.engine.trellis import max_width
 from capvis.settings import MAX_WIDTH, Settings
 from capvis.truth.reference import impossible_size
 
@@ -115,5 +115,5 @@ def _alternative(settings: Settings) -> str:
 
 def _wider_or_smaller(settings: Settings) -> str:
     """Return the advice to widen the strip if that is possible, or else to shrink the lattice."""
-    can_widen = settings.width < widest(settings.constraint, MAX_WIDTH, False)
+    can_widen = settings.width < max_width(settings.constraint, MAX_WIDTH, False)
     return "a wider strip" if can_widen else "a smaller lattice"

@@ -27,9 +27,9 @@ from capvis.engine.simd.lanes import Lanes, full, load, store
 # (row, column, bit) for each given cell. Rows count from a shape's top, and columns from the
 # strip's first.
 Cells = tuple[tuple[int, int, int], ...]
-Rules = NDArray[np.int64]
+MatchTable = NDArray[np.int64]
 
-# The columns of `Rules`, which has a row for each cell to test. LAST is 1 on a match's last cell.
+# A `MatchTable` has a row for each cell to test, and these columns. LAST marks a match's last cell.
 SHAPE, SOURCE, DOWN, BIT, LAST = range(5)
 
 
@@ -61,22 +61,22 @@ def _moved_up(cells: Iterable[tuple[int, int, int]], rows: int) -> Cells:
     return tuple((row - rows, column, bit) for row, column, bit in cells)
 
 
-def closing_rules(
+def neighbour_match_table(
     constraint: Constraint, width: int, shapes: tuple[Cells, ...], neighbours: range
-) -> Rules:
-    """Return the rules by which `mark_matches` finds the shapes that `neighbours` close."""
+) -> MatchTable:
+    """Return the table with which `mark_matches` finds the patterns that `neighbours` begin."""
     found = placements(constraint, width, neighbours)
     matches = [(shapes.index(each.shape), each.outside) for each in found if each.outside]
-    return _rules(matches, neighbours.start)
+    return _match_table(matches, neighbours.start)
 
 
-def finding_rules(shapes: tuple[Cells, ...]) -> Rules:
-    """Return the rules by which `mark_matches` finds the shapes that a strip contains."""
-    return _rules(enumerate(shapes), 0)
+def strip_match_table(shapes: tuple[Cells, ...]) -> MatchTable:
+    """Return the table with which `mark_matches` finds the partial patterns in a strip."""
+    return _match_table(enumerate(shapes), 0)
 
 
-def _rules(matches: Iterable[tuple[int, Cells]], first_column: int) -> Rules:
-    """Convert (shape number, cells to match) pairs into a table with a row for each cell."""
+def _match_table(matches: Iterable[tuple[int, Cells]], first_column: int) -> MatchTable:
+    """Convert partial patterns into the table of cell tests that `mark_matches` reads."""
     rows = [
         (shape, column - first_column, down, bit, number == len(cells))
         for shape, cells in matches
@@ -96,7 +96,7 @@ def clear(columns: Words) -> None:
 
 @inlined
 def mark_matches(
-    marks: Words, rules: Rules, sources: Words, start: int, rows: int, missing: int
+    marks: Words, rules: MatchTable, sources: Words, start: int, rows: int, missing: int
 ) -> None:
     """Set a shape's bit in `marks` at each row where all the cells of one of its rules match.
 

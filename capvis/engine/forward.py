@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from capvis.arrays import Reals, Words
 from capvis.engine.model import Tables
-from capvis.engine.scratch import Scratch, choose_scale, has_row, rescaled
+from capvis.engine.scratch import Scratch, choose_scale, has_row, is_rescaled
 from capvis.engine.simd.compiling import inlined, routine
 from capvis.engine.simd.lanes import (
     Lanes,
@@ -88,7 +88,7 @@ def _sum_messages(
     for row in range(rows):
         above, below = below, messages[np.uint64((row + 1) & slots)]
         weights = weight[np.uint64(kinds[row])]
-        if rescaled(rescale_every, row, rows):
+        if is_rescaled(rescale_every, row, rows):
             scale, exponent = choose_scale(scratch, row, load(above, 0))
             log2_scale += exponent
             for state in range(len(degree)):

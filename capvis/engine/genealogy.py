@@ -21,7 +21,7 @@ MAX_BYTES = 150 * 10**6
 _UNPACK_AT_ONCE = 8192
 
 
-def particles_that_fit(settings: Settings, memory: float = MAX_BYTES) -> int:
+def max_stored_particles(settings: Settings, memory: float = MAX_BYTES) -> int:
     """Return the largest N, up to the run's own, whose pruned genealogy fits in `memory` bytes."""
     prunes = settings.resampling == "multinomial" and settings.ess_threshold == 1
     levels = min(settings.steps, 3 * math.log(settings.steps) + 2) if prunes else settings.steps
@@ -37,7 +37,7 @@ def particles_to_record(settings: Settings) -> int:
     """
     # In a very large run, the sampler itself needs most of the memory.
     share = 1 if settings.particles <= MAX_PARTICLES else 1 / 3
-    return particles_that_fit(settings, share * MAX_BYTES)
+    return max_stored_particles(settings, share * MAX_BYTES)
 
 
 class Level:

@@ -21,7 +21,7 @@ import numpy as np
 
 from capvis.arrays import Reals, Words
 from capvis.constraints import constraint_for
-from capvis.engine.border import Rules, clear, closing_rules, mark_matches
+from capvis.engine.border import MatchTable, clear, mark_matches, neighbour_match_table
 from capvis.engine.kernels import filter_forward, sample_backward
 from capvis.engine.model import Model, plain_trellis
 from capvis.engine.scratch import Scratch, new_scratch, words_for
@@ -47,8 +47,8 @@ class Chains(NamedTuple):
     strips: Words
     # (2, width, lanes): all ones for a column that lies outside the lattice.
     outside: Words
-    from_left: Rules
-    from_right: Rules
+    from_left: MatchTable
+    from_right: MatchTable
     log_nu: Reals
 
 
@@ -123,8 +123,8 @@ class GibbsSampler:
             runs=runs,
             strips=aligned_zeros((2, width, words_for(model.rows), lanes + LANES), np.uint64),
             outside=((2 * (lane // runs) + half) * width + column >= model.columns) * ~np.uint64(0),
-            from_left=closing_rules(rule, width, shapes, range(-width, 0)),
-            from_right=closing_rules(rule, width, shapes, range(width, 2 * width)),
+            from_left=neighbour_match_table(rule, width, shapes, range(-width, 0)),
+            from_right=neighbour_match_table(rule, width, shapes, range(width, 2 * width)),
             log_nu=aligned_zeros((lanes,)),
         )
 

@@ -6,7 +6,7 @@ trellises are so small that their sums can stay in registers, which is much fast
 
 from capvis.arrays import Reals, Words
 from capvis.engine.model import Tables
-from capvis.engine.scratch import Scratch, choose_scale, has_row, rescaled
+from capvis.engine.scratch import Scratch, choose_scale, has_row, is_rescaled
 from capvis.engine.simd.compiling import inlined, routine
 from capvis.engine.simd.lanes import Lanes, full, load, store, where
 from capvis.engine.simd.streams import uniform
@@ -75,7 +75,7 @@ def count_triples(tables: Tables, rows: int, scratch: Scratch, keep: bool) -> La
             middle = where(has_row(scratch.closed, 1, row), 0.0, middle)
             closed = has_row(scratch.closed, 2, row)
             right, both = where(closed, 0.0, right), where(closed, 0.0, both)
-        if rescaled(tables.rescale_every, row, rows):
+        if is_rescaled(tables.rescale_every, row, rows):
             scale, exponent = choose_scale(scratch, row, none)
             log2_scale += exponent
             none, left, middle = none * scale, left * scale, middle * scale

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from capvis.arrays import Reals, Words
 from capvis.constraints import constraint_for
 from capvis.constraints.patterns import read_patterns
-from capvis.engine.border import Rules, closing_rules, finding_rules
+from capvis.engine.border import MatchTable, neighbour_match_table, strip_match_table
 from capvis.engine.signals import Signals
 from capvis.engine.trellis import Trellis, trellis_for
 from capvis.settings import Settings
@@ -44,8 +44,8 @@ class Tables(NamedTuple):
     code: NDArray[np.uint64]
     # For `mark_matches`: from a particle's front to its closed shapes, and from a strip to its own.
     shapes: int
-    closing: Rules
-    finding: Rules
+    closing: MatchTable
+    finding: MatchTable
     # Most rows of most steps have the same weights, so a row's are `weight[kind[stage, row]]`.
     kind: NDArray[np.int64]
     # (kinds, states × edges × contexts): each edge's weight, twist included; and the twist alone.
@@ -177,7 +177,7 @@ def _tables(settings: Settings, twist: Twist, log_fugacity: NDArray | None) -> T
     kinds, _, edges, contexts = log_weight.shape
     # One row can multiply or divide a sum by at most the exponential of this.
     log_growth = np.abs(log_weight).max() + math.log(edges + 1)
-    weight = np.exp(log_weight) * trellis.exists[..., None]
+    weight = np.exp(log_weight) * trellis.edge_mask[..., None]
     kept, number = _distinct_states(trellis, weight)
     degree, target = trellis.degree[kept], number[trellis.target[kept]]
     places = np.arange(target.size, dtype=np.uint64).reshape(target.shape)
@@ -190,8 +190,10 @@ def _tables(settings: Settings, twist: Twist, log_fugacity: NDArray | None) -> T
         target=target,
         code=np.take_along_axis(code, real_edges, axis=1),
         shapes=len(trellis.shapes),
-        closing=closing_rules(rule, trellis.width, trellis.shapes, range(-rule.column_reach, 0)),
-        finding=finding_rules(trellis.shapes),
+        closing=neighbour_match_table(
+            rule, trellis.width, trellis.shapes, range(-rule.column_reach, 0)
+        ),
+        finding=strip_match_table(trellis.shapes),
         kind=twist.kind,
         weight=weight.take(kept, axis=1).reshape(kinds, -1),
         log_twist=twist.log_twist.take(kept, axis=1).reshape(kinds, -1),

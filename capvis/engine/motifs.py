@@ -37,7 +37,7 @@ MAX_MEMORY = 6
 MAX_EDGE_GROWTH = 12
 MAX_MOTIFS = 200
 # Only this many motifs, the shortest, are corrected near the edges.
-MAX_EDGE_MOTIFS = 40
+MAX_BOUNDARY_MOTIFS = 40
 # Edges × contexts.
 MAX_FACTORS = 2**13
 # A window must fit in a signed 32-bit integer.
@@ -68,13 +68,15 @@ class Motifs:
         rows = np.arange(settings.rows)
         margin = self.height + 1
         heights = [-(-int(mask).bit_length() // self.columns) for mask in self.masks]
-        ends = rows[:, None] + heights[:MAX_EDGE_MOTIFS]
-        near_edge = (ends <= margin) | (rows[:, None] >= settings.rows - margin)
-        self.edge_rows, self.edge_motifs = np.nonzero(near_edge & (ends <= settings.rows))
+        ends = rows[:, None] + heights[:MAX_BOUNDARY_MOTIFS]
+        near_boundary = (ends <= margin) | (rows[:, None] >= settings.rows - margin)
+        self.boundary_rows, self.boundary_motifs = np.nonzero(
+            near_boundary & (ends <= settings.rows)
+        )
         inner = (rows >= margin) & (rows < settings.rows - margin)
         kind_rows, self.kind = np.unique(np.where(inner, margin, rows), return_inverse=True)
         self.dead_ends = np.array([self._dead_ends(settings.rows - row) for row in kind_rows])
-        self.coefficients = len(self.masks) + len(self.edge_rows) + self.counted_columns
+        self.coefficients = len(self.masks) + len(self.boundary_rows) + self.counted_columns
         # The steps after which the window still extends past the lattice's left edge.
         self.early_steps = min(-(-self.columns // self.trellis.width), settings.steps) - 1
 
@@ -89,10 +91,10 @@ class Motifs:
         for depth in range(1, self.height):
             windows[:-depth] |= np.asarray(rows)[depth:] << (depth * self.columns)
         counts = [(windows & mask == mask).sum(axis=0, dtype=np.int16) for mask in self.masks]
-        edge_masks = self.masks[self.edge_motifs, None]
-        at_edges = windows[self.edge_rows] & edge_masks == edge_masks
+        boundary_masks = self.masks[self.boundary_motifs, None]
+        at_boundary = windows[self.boundary_rows] & boundary_masks == boundary_masks
         return (
-            np.vstack([*counts, at_edges, cells[: self.counted_columns].sum(axis=1)])
+            np.vstack([*counts, at_boundary, cells[: self.counted_columns].sum(axis=1)])
             .astype(float)
             .T
         )
@@ -104,11 +106,11 @@ class Motifs:
         the lattice's last step there is nothing to look ahead to, so h is 1.
         """
         fitted, kinds, motifs = sorted(fits), len(self.dead_ends), len(self.masks)
-        everywhere, at_edges, per_one = np.split(
-            np.array([fits[step] for step in fitted]), [motifs, motifs + len(self.edge_rows)], 1
+        everywhere, at_boundary, per_one = np.split(
+            np.array([fits[step] for step in fitted]), [motifs, motifs + len(self.boundary_rows)], 1
         )
         by_kind = np.repeat(everywhere[:, None], kinds, axis=1)
-        by_kind[:, self.kind[self.edge_rows], self.edge_motifs] += at_edges
+        by_kind[:, self.kind[self.boundary_rows], self.boundary_motifs] += at_boundary
         scores = np.einsum("fkm,mw->fkw", by_kind, self.in_window)
         scores = np.clip(scores, -MAX_LOG_TWIST, MAX_LOG_TWIST)
         for stage, step in enumerate(fitted):
@@ -180,7 +182,7 @@ def twist_trellis(settings: Settings) -> Trellis:
 
 
 def _has_one_row_window(settings: Settings) -> bool:
-    """Return whether a long pattern makes a window of two rows exceed the limits on cost."""
+    """Return whether the twist's features must span one row, because two would cost too much."""
     columns = _window_columns(settings)
     if columns < MAX_EXTENT:
         return False
@@ -190,7 +192,7 @@ def _has_one_row_window(settings: Settings) -> bool:
 
 
 def _window_columns(settings: Settings) -> int:
-    """Return how many of the front's columns a window covers."""
+    """Return how many of a particle's last columns the twist's features cover."""
     rule = constraint_for(settings.constraint)
     reach = rule.column_reach
     return min(reach, settings.strip_width) if rule.compact_twist else reach

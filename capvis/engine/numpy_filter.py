@@ -21,7 +21,7 @@ from capvis.constraints import Constraint
 from capvis.constraints.patterns import Pattern, extent
 
 
-class Moves(NamedTuple):
+class Transitions(NamedTuple):
     """The ways to add one row to a strip. Each array has an entry for each way."""
 
     # The states before and after the row, and the index of the row's choice.
@@ -38,7 +38,7 @@ class FilteredStrip:
 
     # (choices, width): what a row of the strip can be.
     choices: NDArray[np.uint8]
-    rows: list[Moves]
+    rows: list[Transitions]
 
     @property
     def messages(self) -> Reals:
@@ -79,7 +79,7 @@ class FilteredStrip:
             found.append(np.isin(self.rows[row - 1].target, moves.source[usable]))
         return found[::-1]
 
-    def _by_choice(self, moves: Moves, weights: Reals) -> Reals:
+    def _by_choice(self, moves: Transitions, weights: Reals) -> Reals:
         """Sum a value for each move into a total for each choice."""
         return np.bincount(moves.choice, weights, len(self.choices)).astype(float)
 
@@ -106,7 +106,7 @@ def filter_forward(
             if not state & mask & ending
         ]
         source, target, choice = np.array(found, np.intp).reshape(-1, 3).T
-        rows.append(Moves(source, target, choice, messages[source] * weights[choice]))
+        rows.append(Transitions(source, target, choice, messages[source] * weights[choice]))
         states, messages = list(numbers), np.bincount(target, rows[-1].weight).astype(float)
     return FilteredStrip(choices, rows)
 

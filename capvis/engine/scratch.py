@@ -79,7 +79,7 @@ def has_row(columns: Words, column: int, row: int) -> Lanes:
 
 
 @inlined
-def rescaled(every: int, row: int, rows: int) -> bool:
+def is_rescaled(every: int, row: int, rows: int) -> bool:
     """Return whether this row's messages are rescaled before they are summed.
 
     That happens at the last row, and `every` rows before each such row. `every` is a power of two.

@@ -52,7 +52,7 @@ class Trellis:
         return int(self.degree.sum())
 
     @property
-    def exists(self) -> NDArray[np.bool_]:
+    def edge_mask(self) -> NDArray[np.bool_]:
         """Which entries of `target` are edges, as opposed to padding."""
         return np.arange(self.target.shape[1]) < self.degree[:, None]
 
@@ -64,7 +64,7 @@ class Trellis:
 
 def trellis_for(constraint: str, width: int, both_sides: bool = False) -> Trellis:
     """Return the trellis for this strip, or raise a `SettingError` that says which widths work."""
-    most = widest(constraint, width, both_sides)
+    most = max_width(constraint, width, both_sides)
     trellis = build_trellis(constraint, width, 1, both_sides) if width == most else None
     if trellis is None and both_sides and most < (reach := constraint_for(constraint).column_reach):
         raise SettingError(
@@ -80,7 +80,7 @@ def trellis_for(constraint: str, width: int, both_sides: bool = False) -> Trelli
     return trellis
 
 
-def widest(constraint: str, limit: int, both_sides: bool = False) -> int:
+def max_width(constraint: str, limit: int, both_sides: bool = False) -> int:
     """Return the largest strip width, up to `limit`, whose trellis is within the size limits.
 
     Every narrower width must be within them too, since a lattice's last strip may have any of them.

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from capvis.output.records import plain, stamped
+from capvis.output.records import to_jsonable, with_versions
 from capvis.running.work import Work
 from capvis.settings import Settings
 from capvis.studies.lattice_samples import sample_lattices, sampling_settings
@@ -26,7 +26,7 @@ def archive(asked: Settings, work: Work) -> bytes:
     settings = sampling_settings(asked)
     arrays = (_all_particles if is_complete(settings) else _sampled_particles)(settings, work)
     work.signals.check()
-    about = json.dumps(stamped({"settings": plain(settings)}))
+    about = json.dumps(with_versions({"settings": to_jsonable(settings)}))
     file = io.BytesIO()
     np.savez_compressed(file, about=about, **arrays)
     return file.getvalue()

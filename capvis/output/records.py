@@ -21,18 +21,18 @@ def all_digits(number: int) -> str:
     return str(Decimal(number))
 
 
-def plain(value: Any) -> Any:
+def to_jsonable(value: Any) -> Any:
     """Convert a value to types that strict JSON can hold, leaving out private fields.
 
     Integers that a double would round become strings, and NaN and infinities become None.
     """
     if is_dataclass(value):
         public = (field.name for field in fields(value) if not field.name.startswith("_"))
-        return {name: plain(getattr(value, name)) for name in public}
+        return {name: to_jsonable(getattr(value, name)) for name in public}
     if isinstance(value, np.ndarray | np.generic):
-        return plain(value.tolist())
+        return to_jsonable(value.tolist())
     if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
+        return [to_jsonable(item) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
         return None
     if isinstance(value, int) and abs(value) > _SAFE_INTEGER:
@@ -40,14 +40,14 @@ def plain(value: Any) -> Any:
     return value
 
 
-def stamped(record: dict[str, Any]) -> dict[str, Any]:
+def with_versions(record: dict[str, Any]) -> dict[str, Any]:
     """Return a record with the format's version and capvis's version in front."""
     return {"format_version": FORMAT_VERSION, "capvis_version": __version__, **record}
 
 
 def to_json(result: Any) -> str:
     """Return a result as strict JSON text."""
-    record = stamped(plain(result))
+    record = with_versions(to_jsonable(result))
     # Always a string, so that its type does not depend on its size.
     if record.get("count") is not None:
         record["count"] = str(record["count"])

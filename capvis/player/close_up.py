@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from capvis.constraints import constraint_for
 from capvis.player import narration
 from capvis.player.detailed_steps import DetailedStep, detailed_steps, moments
-from capvis.player.recording import as_json, describe, finite, true_log2_z
+from capvis.player.recording import as_json, describe, true_log2_z, with_none_for_log_zero
 from capvis.running.work import Work
 from capvis.settings import Settings
 
@@ -31,7 +31,7 @@ def record_close_up(settings: Settings, work: Work, with_truth: bool = True) -> 
     data = describe(settings) | {
         "view": "close-up",
         "ends": ends,
-        "log2Z": finite([detail.log2_z for detail in details]),
+        "log2Z": with_none_for_log_zero([detail.log2_z for detail in details]),
         "trueLog2Z": true_log2_z(settings, ends) if with_truth else None,
         "evenParts": settings.resampling in ("stratified", "systematic"),
         "code": narration.pseudocode(settings),

@@ -146,7 +146,7 @@ def _resampling(detail: DetailedStep, settings: Settings) -> str:
 
 
 def _outcome(detail: DetailedStep) -> str:
-    """Return a sentence on which particles got no copy, and on any luck against the weights."""
+    """Return a sentence on how many particles got no copy, and if the heaviest was among them."""
     weights, dropped = detail.resampled_from, detail.copies == 0
     if not dropped.any():
         return "This time every particle gets one copy."

@@ -63,7 +63,7 @@ def record_with(
     The true counts can take seconds, so a page leaves them out and gives them to the player later.
     """
     rows = min(settings.rows, _MOST_ROWS, _MOST_CELLS // settings.columns)
-    window, kept = _window_size(settings, rows), particles_to_record(settings)
+    window, kept = _displayed_particles(settings, rows), particles_to_record(settings)
     counter, log = AncestorCounter(settings.particles), _StepSummaries()
 
     def logged_steps() -> Iterator[Step]:
@@ -89,7 +89,7 @@ def record_with(
         "ess": np.round(log.ess, 3).tolist(),
         "founders": log.founders,
         "sharedSteps": log.shared_steps,
-        "log2Z": finite(log.log2_z),
+        "log2Z": with_none_for_log_zero(log.log2_z),
         "trueLog2Z": true_log2_z(settings, ends) if with_truth else None,
         "weights": _base64(np.ceil(255 * np.array(log.weights)), np.uint8),
         **_nodes(genealogy, log.alive, rows, lost),
@@ -131,7 +131,7 @@ def describe(settings: Settings, title: str = "") -> dict[str, Any]:
     }
 
 
-def finite(values: ArrayLike) -> list[float | None]:
+def with_none_for_log_zero(values: ArrayLike) -> list[float | None]:
     """Return the values as a list with None for -inf, which JSON cannot hold."""
     return [value if value > -np.inf else None for value in np.asarray(values, float).tolist()]
 
@@ -139,7 +139,7 @@ def finite(values: ArrayLike) -> list[float | None]:
 def true_log2_z(settings: Settings, ends: list[int]) -> list[float | None] | None:
     """Return the true log₂ Z after each of these numbers of columns, or None if it is unknown."""
     by_column = log2_z_by_column(settings.lattice)
-    return None if by_column is None else finite(by_column[np.array(ends) - 1])
+    return None if by_column is None else with_none_for_log_zero(by_column[np.array(ends) - 1])
 
 
 def as_json(data: dict[str, Any]) -> str:
@@ -147,7 +147,7 @@ def as_json(data: dict[str, Any]) -> str:
     return json.dumps(data, separators=(",", ":"), allow_nan=False)
 
 
-def _window_size(settings: Settings, rows: int) -> int:
+def _displayed_particles(settings: Settings, rows: int) -> int:
     """Return how many particles of each step the overview draws."""
     each = settings.steps * settings.strip_width * -(-rows // 8)
     most = max(_NARROWEST_WINDOW, min(_NODES // settings.steps, _CELL_BYTES // each))

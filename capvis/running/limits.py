@@ -15,7 +15,7 @@ MAX_TRACE_BYTES = 10**9
 _RUNS_SHARE = 0.7
 
 
-def work_in(settings: Settings) -> int:
+def cells_sampled(settings: Settings) -> int:
     """Return the number of cells that all the runs draw, which is the unit of progress."""
     return settings.cells * settings.particles * settings.runs
 
@@ -65,4 +65,4 @@ def check_memory(needed: int, limit: int, settings: Settings, what: str) -> None
 def check_limits(settings: Settings) -> None:
     """Raise `SettingError` if one run needs too much memory, or all the runs too much work."""
     check_memory(cost_of(settings).bytes(), MAX_BYTES, settings, "a run")
-    check_work(work_in(settings), "cells (size) × particles (N) × runs")
+    check_work(cells_sampled(settings), "cells (size) × particles (N) × runs")

@@ -30,7 +30,7 @@ from capvis.diagnostics.contraction import (
 )
 from capvis.diagnostics.diagnosis import Diagnosis, diagnoses_of
 from capvis.parsing import SettingError
-from capvis.running.limits import check_limits, work_in
+from capvis.running.limits import cells_sampled, check_limits
 from capvis.running.work import Work
 from capvis.settings import AUTO, CONTRACTION, SMC, CapacitySettings, Lattice, Settings
 from capvis.studies.estimate import Estimate, half_width, run_estimate
@@ -245,7 +245,7 @@ def _by_size(contracted: Capacity, work: Work) -> tuple[tuple[int, float], ...]:
             each.rows: each for each in all_rectangles(settings) if each.rows == each.columns
         }
         missing = [replace(squares[side], runs=2) for side in SQUARES if side not in found]
-        work.total = sum(map(work_in, missing))
+        work.total = sum(map(cells_sampled, missing))
         # The capacity is known, so a square that is past SMC's limits is no reason to fail.
         with suppress(SettingError):
             for each in missing:
@@ -298,7 +298,7 @@ def refine_capacity(settings: CapacitySettings, work: Work) -> Iterator[Capacity
         return
     for each in all_rectangles(settings):
         check_limits(each)
-    work.total = work.total or sum(map(work_in, all_rectangles(settings)))
+    work.total = work.total or sum(map(cells_sampled, all_rectangles(settings)))
     latest_warnings: list[Diagnosis] = []
     for scale in SCALES:
         estimates = []

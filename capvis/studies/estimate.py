@@ -13,7 +13,7 @@ from capvis.diagnostics.rules import diagnose_runs
 from capvis.diagnostics.variance import Outcome, minimum_stderr, why_exact
 from capvis.engine.simd.vector_math import LN2
 from capvis.running.batching import run_all
-from capvis.running.limits import check_limits, work_in
+from capvis.running.limits import cells_sampled, check_limits
 from capvis.running.runs import Prepared, TimedRun, compile_kernels, prepare
 from capvis.running.work import Work
 from capvis.settings import Settings
@@ -71,10 +71,10 @@ class Estimate(Result):
             self.interval,
         )
         seconds, cpu = formatting.duration(self.seconds), formatting.duration(self.cpu_seconds)
-        return with_settings(measured, self.settings) | {"Time": f"{seconds} ({cpu} of CPU)"}
+        return add_settings_rows(measured, self.settings) | {"Time": f"{seconds} ({cpu} of CPU)"}
 
 
-def with_settings(rows: dict[str, str], settings: Settings) -> dict[str, str]:
+def add_settings_rows(rows: dict[str, str], settings: Settings) -> dict[str, str]:
     """Return printed rows with a row for the lattice before them and one for the sampler after."""
     sampler = (
         f"{settings.method}, W = {settings.width}, N = {settings.particles:,}, "
@@ -108,7 +108,7 @@ def outcome_of(timed: TimedRun, settings: Settings) -> Outcome:
 def run_estimate(settings: Settings, work: Work, prepared: Prepared | None = None) -> Estimate:
     """Perform the runs and return their estimate. Pass `prepared` to reuse a model."""
     check_limits(settings)
-    work.total = work.total or work_in(settings)
+    work.total = work.total or cells_sampled(settings)
     if prepared is None:
         work.call(lambda: compile_kernels(settings.method))
         prepared = work.call(lambda: prepare(settings, work.signals))

@@ -12,7 +12,7 @@ from capvis.engine.model import Model
 from capvis.engine.signals import Signals
 from capvis.running.batching import run_all
 from capvis.running.forecast import runs_cost
-from capvis.running.limits import work_in
+from capvis.running.limits import cells_sampled
 from capvis.running.runs import TimedRun, prepare, run_batch
 from capvis.running.work import Work
 from capvis.settings import Settings
@@ -52,8 +52,8 @@ def at_each_particle_count(settings: Settings) -> list[Settings]:
     """
     largest = settings.particles
     smallest = max(largest / 100, min(10, largest / 4), min(2, largest))
-    spaced = np.geomspace(smallest, largest, _MOST_ESTIMATES)[:-1]
-    counts = sorted({round(float(f"{count:.1e}")) for count in spaced} - {largest})
+    thin_by_time = np.geomspace(smallest, largest, _MOST_ESTIMATES)[:-1]
+    counts = sorted({round(float(f"{count:.1e}")) for count in thin_by_time} - {largest})
     return [*(replace(settings, particles=count) for count in counts), settings]
 
 
@@ -62,7 +62,7 @@ def explore(
 ) -> Iterator[Exploration]:
     """Yield a snapshot after each batch of runs. `record` is called before the largest N is run."""
     series = at_each_particle_count(settings)
-    work.total = sum(map(work_in, [*series, replace(settings, runs=1)]))
+    work.total = sum(map(cells_sampled, [*series, replace(settings, runs=1)]))
     state = Exploration(settings)
     model, set_up = prepare(settings, work.signals)
     for current in series:

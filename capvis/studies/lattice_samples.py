@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from capvis.engine.genealogy import Genealogy, particles_that_fit
+from capvis.engine.genealogy import Genealogy, max_stored_particles
 from capvis.engine.simd.streams import Purpose, generator, stream
 from capvis.engine.smc import ParticleSampler
 from capvis.running.runs import prepare
@@ -39,7 +39,7 @@ class LatticeSamples:
 
 def sampling_settings(settings: Settings) -> Settings:
     """Return the settings for one run, with N lowered until its genealogy fits in memory."""
-    return replace(settings, particles=particles_that_fit(settings), runs=1)
+    return replace(settings, particles=max_stored_particles(settings), runs=1)
 
 
 def sample_lattices(asked: Settings, work: Work) -> LatticeSamples:

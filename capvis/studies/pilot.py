@@ -17,7 +17,7 @@ from capvis.diagnostics.variance import (
     why_exact,
 )
 from capvis.engine.simd.vector_math import LN2
-from capvis.engine.trellis import widest
+from capvis.engine.trellis import max_width
 from capvis.methods import METHODS
 from capvis.parsing import SettingError
 from capvis.running.batching import run_all
@@ -81,7 +81,7 @@ class Profile:
         return LN2 * self.settings.cells
 
     def variance_at(self, particles: int) -> Variance:
-        """Return the predicted variance of ln Ẑ for one run with this many particles."""
+        """Predict one run's variance of ln Ẑ at this N, both from the weights and in total."""
         return Variance(self.weight_variance / particles, self.variance / particles)
 
     def is_reliable(self, particles: int, runs: int) -> bool:
@@ -98,7 +98,7 @@ class Profile:
         return enough_particles(settings, padded)
 
 
-def survey(lattice: Lattice, methods: tuple[str, ...], seed: int, work: Work) -> list[Profile]:
+def run_pilots(lattice: Lattice, methods: tuple[str, ...], seed: int, work: Work) -> list[Profile]:
     """Return a profile for each of these methods at every strip width that it can use.
 
     Every width is screened on a small lattice. The narrowest and the most promising are then
@@ -142,7 +142,7 @@ def _corrected(rough: Profile, measurements: list[tuple[Profile, Profile]]) -> P
 def _candidates(lattice: Lattice, method: str, seed: int) -> list[Settings]:
     """Return settings for every width that the method can use, or raise `SettingError` if none."""
     both_sides = not METHODS[method].has_particles
-    most = widest(lattice.constraint, min(MAX_WIDTH, lattice.columns), both_sides)
+    most = max_width(lattice.constraint, min(MAX_WIDTH, lattice.columns), both_sides)
     found = [Settings(**vars(lattice), width=most, runs=1, seed=seed, method=method)]
     with suppress(SettingError):  # the tree sampler, on a strip that is too narrow
         while found[0].width > 1:

@@ -15,7 +15,7 @@ from capvis.running.forecast import predict_seconds, unchecked_forecast
 from capvis.running.limits import MAX_BYTES, MAX_WORK
 from capvis.running.work import Work
 from capvis.settings import MAX_PARTICLES, MAX_RUNS, PlanSettings, Settings
-from capvis.studies.pilot import Profile, survey
+from capvis.studies.pilot import Profile, run_pilots
 from capvis.text import formatting
 from capvis.text.results import Result, lattice_row, with_warnings
 
@@ -98,7 +98,7 @@ def methods_for(request: PlanSettings) -> tuple[str, ...]:
 
 def run_plan(request: PlanSettings, work: Work) -> Plan:
     """Run a pilot and return the plan that it supports."""
-    profiles = survey(request.lattice, methods_for(request), request.seed, work)
+    profiles = run_pilots(request.lattice, methods_for(request), request.seed, work)
     return recommend(request, profiles, work.workers)
 
 

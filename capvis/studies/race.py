@@ -47,7 +47,7 @@ class Race:
     truth_error: float = 0.0
 
 
-class Lead(NamedTuple):
+class MseRatio(NamedTuple):
     """The `ratio` by which one sampler's mean squared error is below another's, at equal time."""
 
     winner: Settings
@@ -122,7 +122,7 @@ def _mse(estimate: Estimate, truth: float) -> tuple[float, float, float] | None:
     return mean, float(low), float(high)
 
 
-def spaced(measurements: Sequence[Measurement]) -> list[Measurement]:
+def thin_by_time(measurements: Sequence[Measurement]) -> list[Measurement]:
     """Return the measurements whose times differ clearly, keeping the largest N of any others.
 
     While the set-up is most of the time, many values of N take about equally long.
@@ -134,15 +134,15 @@ def spaced(measurements: Sequence[Measurement]) -> list[Measurement]:
     return kept
 
 
-def leads(result: Race) -> list[Lead]:
+def mse_ratios(result: Race) -> list[MseRatio]:
     """Return the best sampler's lead over each other one whose times overlap with its own."""
     curves = {}
     for sampler, measured in result.measurements.items():
-        points = [(each.seconds, each.mse[0]) for each in spaced(measured) if each.mse]
+        points = [(each.seconds, each.mse[0]) for each in thin_by_time(measured) if each.mse]
         if points:
             curves[sampler] = np.log(points).T
 
-    def lead(first: Settings, second: Settings) -> Lead | None:
+    def lead(first: Settings, second: Settings) -> MseRatio | None:
         end = min(curves[first][0, -1], curves[second][0, -1])
         start = max(curves[first][0, 0], curves[second][0, 0], end - np.log(10))
         if start > end:
@@ -153,7 +153,7 @@ def leads(result: Race) -> list[Lead]:
         # The log of a mean of n squares has a variance of about 2 / n, and each N is a new sample.
         samples = 1 + (end - start) / math.log(_GROWTH)
         noise = math.sqrt((2 / first.runs + 2 / second.runs) / samples)
-        return Lead(first, second, math.exp(gap), math.exp(end), bool(gap > 2 * noise))
+        return MseRatio(first, second, math.exp(gap), math.exp(end), bool(gap > 2 * noise))
 
     tables = [
         [found for other in curves if other != sampler and (found := lead(sampler, other))]
@@ -163,10 +163,10 @@ def leads(result: Race) -> list[Lead]:
     return sorted((each for each in best if each.ratio >= 1), key=lambda each: each.ratio)
 
 
-def standings(result: Race) -> list[Lead]:
+def ranking(result: Race) -> list[MseRatio]:
     """Return the best sampler's lead over the second, the second's over the third, and so on."""
-    if not (found := leads(result)):
+    if not (found := mse_ratios(result)):
         return []
     others = dict(result.measurements)
     del others[found[0].winner]
-    return [found[0], *standings(replace(result, measurements=others))]
+    return [found[0], *ranking(replace(result, measurements=others))]

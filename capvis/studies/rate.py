@@ -22,7 +22,7 @@ from capvis.diagnostics import causes
 from capvis.diagnostics.diagnosis import Diagnosis, diagnoses_of
 from capvis.diagnostics.noisy import about_count, diagnose_bias, diagnose_inputs, with_one_advice
 from capvis.diagnostics.variance import has_many_dead_ends
-from capvis.engine.genealogy import Genealogy, particles_that_fit
+from capvis.engine.genealogy import Genealogy, max_stored_particles
 from capvis.engine.noisy.belief_propagation import MAX_LOG_ODDS, look_ahead
 from capvis.engine.noisy.inputs import Input, draw_input
 from capvis.engine.noisy.posterior import Posterior
@@ -32,7 +32,7 @@ from capvis.engine.simd.streams import Purpose, generator, stream
 from capvis.engine.simd.vector_math import LN2
 from capvis.engine.smc import ParticleSampler
 from capvis.running.costs import OUTPUT_BATCH_CELLS
-from capvis.running.limits import check_limits, check_work, outputs_at_once, work_in
+from capvis.running.limits import cells_sampled, check_limits, check_work, outputs_at_once
 from capvis.running.runs import prepare
 from capvis.running.work import Work
 from capvis.settings import RateSettings, Settings
@@ -122,7 +122,7 @@ def input_settings(settings: RateSettings) -> Settings:
     if constraint_for(settings.constraint).calibrated:
         particles = counting.cells // _CELLS_PER_INPUT_PARTICLE
     wanted = replace(counting, particles=max(particles, LANES), runs=settings.outputs)
-    return replace(wanted, particles=particles_that_fit(wanted))
+    return replace(wanted, particles=max_stored_particles(wanted))
 
 
 def keeps_inputs(settings: RateSettings) -> bool:
@@ -141,9 +141,13 @@ def rate_curve(settings: RateSettings, snrs_db: Sequence[float], work: Work) -> 
     sampling = replace(settings.sampling, runs=settings.outputs)
     counting, drawing = counting_settings(settings), input_settings(settings)
     check_limits(counting)
-    check_work(work_in(sampling), "cells (size) × particles (N) × outputs")
+    check_work(cells_sampled(sampling), "cells (size) × particles (N) × outputs")
     draws = 1 if keeps_inputs(settings) else len(snrs_db)
-    work.total = work_in(counting) + draws * work_in(drawing) + 2 * len(snrs_db) * work_in(sampling)
+    work.total = (
+        cells_sampled(counting)
+        + draws * cells_sampled(drawing)
+        + 2 * len(snrs_db) * cells_sampled(sampling)
+    )
     prepared = work.call(lambda: prepare(counting, work.signals))
     noiseless = run_estimate(counting, work, prepared)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from capvis.constraints import constraint_for
-from capvis.running.limits import work_in
+from capvis.running.limits import cells_sampled
 from capvis.running.work import Work
 from capvis.settings import CapacitySettings, Settings
 from capvis.studies.capacity import Capacity, all_rectangles, find_limit, summarise
@@ -49,7 +49,7 @@ def all_estimates(settings: Settings) -> list[Settings]:
 
 def size_curve(settings: Settings, work: Work) -> Iterator[SizeCurve]:
     """Yield the curve as it gains its estimates, then its limit, then its true values."""
-    work.total = sum(map(work_in, all_estimates(settings)))
+    work.total = sum(map(cells_sampled, all_estimates(settings)))
     curve = SizeCurve(summarise(_infinite(settings)))
     for sized in at_each_size(settings):
         curve = replace(curve, estimates=(*curve.estimates, run_estimate(sized, work)))

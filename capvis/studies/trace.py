@@ -16,7 +16,7 @@ from capvis.running.limits import MAX_TRACE_BYTES, check_limits, check_memory, t
 from capvis.running.runs import TimedRun, prepare
 from capvis.running.work import Work
 from capvis.settings import Settings
-from capvis.studies.estimate import outcome_of, read_only, with_settings
+from capvis.studies.estimate import add_settings_rows, outcome_of, read_only
 from capvis.text import formatting
 from capvis.text.results import Result, measured_rows, with_warnings
 
@@ -59,7 +59,7 @@ class Trace(Result):
             "Steps": f"{settings.steps:,}",
             "Lowest ESS": f"{ess_by_column(self).min() / settings.particles:.1%} of N",
         }
-        return with_settings(rows, settings)
+        return add_settings_rows(rows, settings)
 
     def lattices(self, indices: ArrayLike | None = None) -> NDArray[np.uint8]:
         """Return the final particles at `indices`, or all, with shape (n, rows, columns).

@@ -14,7 +14,7 @@ from cachetools import LRUCache, cached
 from capvis.engine.signals import Signals
 from capvis.parsing import SettingError
 from capvis.running.batching import batches
-from capvis.running.limits import check_limits, runs_at_once, work_in
+from capvis.running.limits import cells_sampled, check_limits, runs_at_once
 from capvis.running.runs import Prepared, prepare, run_batch
 from capvis.running.work import Work
 from capvis.settings import SETTINGS, Settings, new_seed
@@ -63,7 +63,7 @@ def run_missing(
         done = _stored_runs(settings, sweep_file)
         missing = [number for number in range(settings.runs) if number not in done]
         tasks += [(settings, numbers) for numbers in batches(settings, missing, work.workers)]
-    total = sum(map(work_in, grid))
+    total = sum(map(cells_sampled, grid))
     left = sum(_work_in_task(task) for task in tasks)
     work.report(1 - left / total)
     for task, lines in _results(tasks, work, scheduler) if tasks else ():

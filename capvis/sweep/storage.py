@@ -17,7 +17,7 @@ from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
 
 from capvis import __version__
 from capvis.diagnostics.variance import Outcome
-from capvis.output.records import FORMAT_VERSION, plain, stamped
+from capvis.output.records import FORMAT_VERSION, to_jsonable, with_versions
 from capvis.parsing import SettingError
 from capvis.settings import Settings
 
@@ -52,7 +52,7 @@ def _keys() -> list[str]:
 
 def settings_record(settings: Settings) -> dict[str, Any]:
     """Return the settings that identify a run, under their keys in the file."""
-    named = {key: plain(getattr(settings, key)) for key in _keys()}
+    named = {key: to_jsonable(getattr(settings, key)) for key in _keys()}
     return {"rows": settings.rows, "columns": settings.columns, **named}
 
 
@@ -60,12 +60,12 @@ def line_for(settings: Settings, outcome: Outcome) -> str:
     """Return the line of JSON that records one finished run."""
     results = {
         "run": outcome.number,
-        "log2_z": plain(outcome.log2_z),
-        "weight_variance": plain(outcome.variance),
+        "log2_z": to_jsonable(outcome.log2_z),
+        "weight_variance": to_jsonable(outcome.variance),
         "died_in_column": outcome.died_in_column,
         "seconds": outcome.seconds,
     }
-    return json.dumps(stamped(settings_record(settings) | results), allow_nan=False)
+    return json.dumps(with_versions(settings_record(settings) | results), allow_nan=False)
 
 
 class SweepFile:

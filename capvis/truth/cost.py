@@ -15,7 +15,7 @@ from capvis.constraints.patterns import extent, in_order, transposed
 from capvis.settings import Lattice
 from capvis.truth import contraction, infinite, reference, transfer
 from capvis.truth.reference import FEW_STATES, MANY_STATES, MAX_EXACT_ROWS, NARROW_ROWS, Patterns
-from capvis.truth.window import build_window
+from capvis.truth.window import build_dense_transfer
 
 # Nominal times are generous: this is the measured CPU time for each nominal second.
 _MEASURED_PER_NOMINAL = 0.65
@@ -99,7 +99,7 @@ class _Tally:
         """Add the cost of trying the exact methods, and return whether one is affordable."""
         limit = reference.exact_time_limit(integers, last_resort)
         seconds, memory = math.inf, 0
-        if window := build_window(patterns, rows):
+        if window := build_dense_transfer(patterns, rows):
             seconds, memory = window.seconds(columns, integers), window.bytes(columns, integers)
         additions = self.build(patterns, rows, FEW_STATES)
         if not additions and seconds > limit and last_resort and rows <= MAX_EXACT_ROWS:

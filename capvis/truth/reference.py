@@ -16,7 +16,7 @@ from capvis.text import formatting
 from capvis.text.results import Result, lattice_row
 from capvis.truth import contraction
 from capvis.truth.transfer import Transfer, build_transfer
-from capvis.truth.window import Window, build_window
+from capvis.truth.window import DenseTransfer, build_dense_transfer
 
 Patterns = tuple[Pattern, ...]
 
@@ -232,18 +232,18 @@ def can_extrapolate(patterns: Patterns, rows: int, columns: int) -> bool:
 
 def _exact_method(
     patterns: Patterns, rows: int, columns: int, integers: bool, last_resort: bool
-) -> Transfer | Window | None:
+) -> Transfer | DenseTransfer | None:
     """Return the fastest exact method, or None if each would take too long."""
     limit = exact_time_limit(integers, last_resort)
 
-    def cheapest(*found: Transfer | Window | None) -> Transfer | Window | None:
+    def cheapest(*found: Transfer | DenseTransfer | None) -> Transfer | DenseTransfer | None:
         costs = {each: each.seconds(columns, integers) for each in found if each}
         return min(
             (each for each in costs if costs[each] <= limit), key=costs.__getitem__, default=None
         )
 
     few = build_transfer(patterns, rows, FEW_STATES)
-    best = cheapest(few, build_window(patterns, rows))
+    best = cheapest(few, build_dense_transfer(patterns, rows))
     if not best and not few and last_resort and rows <= MAX_EXACT_ROWS:
         return cheapest(build_transfer(patterns, rows, MANY_STATES))
     return best

@@ -23,7 +23,7 @@ _DIGIT_BITS = 63 - _MAX_ROWS
 
 
 @dataclass(frozen=True)
-class Window:
+class DenseTransfer:
     """A dense transfer matrix whose state is the last `length` cells."""
 
     patterns: tuple[Pattern, ...]
@@ -99,12 +99,16 @@ class Window:
         return allowed.reshape(2, 2, -1)
 
 
-def build_window(patterns: tuple[Pattern, ...], rows: int) -> Window | None:
+def build_dense_transfer(patterns: tuple[Pattern, ...], rows: int) -> DenseTransfer | None:
     """Return the window for this many rows, or None if it would be too long."""
     fitting = tuple(pattern for pattern in patterns if extent(pattern)[0] <= rows)
     places = [[column * rows + row for row, column, _ in pattern] for pattern in fitting]
     length = max([1, *(max(each) - min(each) for each in places)])
-    return Window(fitting, rows, length) if length <= _MAX_LENGTH and rows <= _MAX_ROWS else None
+    return (
+        DenseTransfer(fitting, rows, length)
+        if length <= _MAX_LENGTH and rows <= _MAX_ROWS
+        else None
+    )
 
 
 def _add_cell(counts: NDArray, allowed: NDArray[np.bool_]) -> NDArray:

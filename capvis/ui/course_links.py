@@ -24,7 +24,9 @@ def course_link(target: Target, presenting: bool) -> tuple[str, Link]:
         path, values = "lessons", {"lesson": target.part, "seed": target.seed}
         if target.option is not None:
             lesson = COURSE[target.part]
-            values[controls.control_for(lesson.varies).parameter] = lesson.values[target.option]
+            values[controls.control_for(lesson.control_name).parameter] = lesson.values[
+                target.option
+            ]
         if target.at_end:
             values["slide"] = LAST_SLIDE
     if presenting:

@@ -14,7 +14,7 @@ from capvis.engine.scratch import unpack
 from capvis.engine.signals import new_signals
 from capvis.engine.simd.streams import Purpose, stream
 from capvis.engine.smc import ParticleSampler
-from capvis.engine.trellis import trellis_for, widest
+from capvis.engine.trellis import max_width, trellis_for
 from capvis.running.forecast import forecast
 from capvis.running.runs import prepare, run_batch
 from capvis.settings import Settings
@@ -43,7 +43,7 @@ def random_case(number):
         SIZES[number % len(SIZES)],
         constraint,
         fugacity=rng.choice([1, 0.6, 1.7]),
-        width=widest(constraint, int(rng.choice([1, 1, 2, 3]))),
+        width=max_width(constraint, int(rng.choice([1, 1, 2, 3]))),
         ess_threshold=rng.choice([1, 0.5]),
         seed=number,
     )
@@ -199,7 +199,7 @@ def test_the_largest_constraints_run_a_column_at_a_time(method, signs):
 
 
 def test_a_strip_too_wide_is_refused_with_the_widths_that_fit():
-    most = widest("no-isolated-bits", 8)
+    most = max_width("no-isolated-bits", 8)
     assert trellis_for("no-isolated-bits", most).edges
     with pytest.raises(ValueError, match=f"from 1 to {most} for no-isolated-bits"):
         capvis.estimate(12, width=most + 1, constraint="no-isolated-bits")

@@ -9,7 +9,7 @@ import capvis
 from capvis.engine.signals import new_signals
 from capvis.engine.simd.streams import Purpose, stream
 from capvis.engine.smc import ParticleSampler
-from capvis.engine.trellis import widest
+from capvis.engine.trellis import max_width
 from capvis.running.runs import prepare, run_batch
 from capvis.settings import SCHEMES, Lattice, Settings
 from capvis.truth.reference import log2_z_by_column
@@ -77,7 +77,7 @@ def test_the_check_for_bias_can_fail():
 def test_every_living_lattice_is_valid(
     size, particles, width, method, scheme, threshold, constraint, seed
 ):
-    assume(width <= widest(constraint, width))
+    assume(width <= max_width(constraint, width))
     trace = capvis.trace(
         size,
         particles,

@@ -6,7 +6,7 @@ from capvis.running import costs
 from capvis.running.work import Work
 from capvis.settings import Lattice, PlanSettings, Settings
 from capvis.studies.check import check_settings
-from capvis.studies.pilot import Profile, survey
+from capvis.studies.pilot import Profile, run_pilots
 from capvis.studies.plan import recommend
 
 SIZE = (60, 60)
@@ -61,7 +61,7 @@ def test_verdicts_give_their_reason(profiles):
 @pytest.mark.parametrize("method", ["adapted", "twisted"])
 def test_the_pilot_predicts_the_spread_of_runs(method):
     """Two spreads, of 400 runs and of 300: their ratio has a standard error of 0.055."""
-    profile = survey(Lattice((16, 14)), (method,), 1, Work(1))[0]
+    profile = run_pilots(Lattice((16, 14)), (method,), 1, Work(1))[0]
     observed = capvis.estimate((16, 14), 200, runs=300, seed=1, method=method)
     assert profile.stderr(200, 300) / observed.stderr == pytest.approx(1, abs=4.5 * 0.055)
 

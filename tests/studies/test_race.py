@@ -5,7 +5,7 @@ import capvis
 from capvis.running.costs import cost_of
 from capvis.running.work import Work
 from capvis.settings import Settings
-from capvis.studies.race import Measurement, Race, leads, race, spaced, standings
+from capvis.studies.race import Measurement, Race, mse_ratios, race, ranking, thin_by_time
 from capvis.studies.sizes import size_curve
 
 ADAPTED, TREE = (Settings((6, 6), seed=1, method=method) for method in ("adapted", "tree"))
@@ -16,14 +16,14 @@ def measurements(times, level):
 
 
 def test_the_lead_is_the_ratio_at_equal_time():
-    (lead,) = leads(
+    (lead,) = mse_ratios(
         Race(0.6, {TREE: measurements([2, 20, 200], 7), ADAPTED: measurements([1, 5, 50], 1)})
     )
     assert lead == (ADAPTED, TREE, pytest.approx(7), pytest.approx(50), True)
 
 
 def test_a_gap_within_the_noise_of_ten_runs_is_not_clear():
-    (lead,) = leads(
+    (lead,) = mse_ratios(
         Race(0.6, {TREE: measurements([1, 10], 1.5), ADAPTED: measurements([1, 10], 1)})
     )
     assert not lead.clear
@@ -32,7 +32,7 @@ def test_a_gap_within_the_noise_of_ten_runs_is_not_clear():
 def test_the_standings_set_each_against_the_next():
     twisted = Settings((6, 6), seed=1, method="twisted")
     levels = {ADAPTED: 30, TREE: 600, twisted: 1}
-    found = standings(
+    found = ranking(
         Race(0.6, {each: measurements([1, 10], level) for each, level in levels.items()})
     )
     assert [lead[:3] for lead in found] == [
@@ -42,12 +42,15 @@ def test_the_standings_set_each_against_the_next():
 
 
 def test_of_measurements_that_take_as_long_only_the_last_is_drawn():
-    kept = spaced(measurements([1.3, 0.9, 1.2, 1.0, 1.6, 1.5, 3, 6], 1))
+    kept = thin_by_time(measurements([1.3, 0.9, 1.2, 1.0, 1.6, 1.5, 3, 6], 1))
     assert [each.seconds for each in kept] == [1.0, 1.5, 3, 6]
 
 
 def test_curves_that_share_no_time_have_no_lead():
-    assert leads(Race(0.6, {TREE: measurements([1, 2], 7), ADAPTED: measurements([3, 4], 1)})) == []
+    assert (
+        mse_ratios(Race(0.6, {TREE: measurements([1, 2], 7), ADAPTED: measurements([3, 4], 1)}))
+        == []
+    )
 
 
 def test_errors_are_against_the_true_value():

@@ -10,7 +10,7 @@ from capvis.settings import Lattice
 from capvis.truth import contraction
 from capvis.truth.reference import _contract, log2_z_by_column
 from capvis.truth.transfer import build_transfer
-from capvis.truth.window import build_window
+from capvis.truth.window import build_dense_transfer
 
 # OEIS A006506, A066864, A063443, A067963 and A202413; rll-3 has no entry, and was computed.
 SQUARE_COUNTS = {
@@ -84,7 +84,10 @@ def test_every_method_agrees_with_brute_force_on_random_patterns(size):
         weighted = capvis.reference(size, constraint=rule.name, fugacity=2.5)
         assert (2**weighted.log2_z if total else weighted.count) == pytest.approx(total, rel=1e-12)
         rows, columns = size
-        matrices = build_transfer(rule.patterns, rows, 10**4), build_window(rule.patterns, rows)
+        matrices = (
+            build_transfer(rule.patterns, rows, 10**4),
+            build_dense_transfer(rule.patterns, rows),
+        )
         for matrix in filter(None, matrices):
             assert matrix.exact_count(columns) == len(ones), rule.name
             assert np.exp(matrix.log_counts(columns, 2.5)[-1]) == pytest.approx(total, rel=1e-12)
@@ -96,7 +99,7 @@ def test_every_method_agrees_with_brute_force_on_random_patterns(size):
 
 def test_a_window_carries_between_its_digits():
     patterns = constraint_for("no-101").patterns
-    count = build_window(patterns, 5).exact_count(70)
+    count = build_dense_transfer(patterns, 5).exact_count(70)
     assert count == build_transfer(patterns, 5, 10**4).exact_count(70) > 2**200
 
 

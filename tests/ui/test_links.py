@@ -7,7 +7,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from capvis.course.lessons import COURSE
-from capvis.parsing import Real, Several, Size, Whole
+from capvis.parsing import Integer, Real, Several, Size
 from capvis.ui.links import read_link, write_link
 from capvis.ui.pages import channel, compare, explore, lessons, noisy, plan, step
 from capvis.ui.widgets.controls import CONSTRAINT, SIZE
@@ -35,7 +35,7 @@ def accepted_by(parse, options):
     listed = st.sampled_from(list(options)) if options else st.nothing()
     if isinstance(parse, Several):
         return st.lists(accepted_by(parse.each, options), min_size=1, max_size=3)
-    if isinstance(parse, Whole):
+    if isinstance(parse, Integer):
         return listed | st.integers(parse.low, parse.high)
     if isinstance(parse, Real):
         return listed | st.floats(parse.low, parse.high)

@@ -247,7 +247,7 @@ LESSON = Lesson(
         "About 1 time in 30 billion",
     ),
     answer=f"About 1 time in {_ANSWER_MILLIONS} million",
-    varies="size",
+    control_name="size",
     values=[(side, side) for side in range(3, _LARGEST + 1)],
     default=(5, 5),
     experiment=experiment,

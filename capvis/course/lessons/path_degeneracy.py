@@ -116,7 +116,7 @@ LESSON = Lesson(
     "descendants at the end?",
     choices=("One, or very few", "About half", "Nearly all"),
     answer="One, or very few",
-    varies="particles",
+    control_name="particles",
     values=(10, 20, 50),
     default=20,
     experiment=experiment,

@@ -138,7 +138,7 @@ LESSON = Lesson(
     question=f"At λ = 1 the ESS is over half of N. What is it at λ = {_QUESTION_FUGACITY:g}?",
     choices=("Still about half, or more", "About a tenth", "Under 1% of N"),
     answer="Still about half, or more",
-    varies="fugacity",
+    control_name="fugacity",
     values=_FUGACITIES,
     default=_QUESTION_FUGACITY,
     experiment=experiment,

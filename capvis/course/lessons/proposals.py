@@ -155,7 +155,7 @@ LESSON = Lesson(
     f"the fully adapted runs are within {_TOLERANCE:.0%} of Z. How many bootstrap runs are?",
     choices=("About half too", "About a quarter", "Hardly any"),
     answer="Hardly any",
-    varies="size",
+    control_name="size",
     values=[(side, side) for side in _HEIGHTS],
     default=(_QUESTION_SIDE, _QUESTION_SIDE),
     experiment=experiment,

@@ -131,7 +131,7 @@ LESSON = Lesson(
     question="In the same CPU time, does W = 1 or W = 8 give the smaller error?",
     choices=("W = 8 beats W = 1", "They are about equal", "W = 1 beats W = 8"),
     answer="W = 1 beats W = 8",
-    varies="width",
+    control_name="width",
     values=_WIDTHS[1:],
     default=3,
     experiment=experiment,

@@ -419,7 +419,7 @@ LESSON = Lesson(
         "It levels off, at the sensor's error",
     ),
     answer="It levels off, below the sensor's error",
-    varies="particles",
+    control_name="particles",
     values=(50, 100, 200),
     default=100,
     experiment=experiment,

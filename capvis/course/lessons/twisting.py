@@ -170,7 +170,7 @@ LESSON = Lesson(
     "you need to get Z exactly?",
     choices=("One", "One for each valid column", "No number is enough"),
     answer="One",
-    varies="size",
+    control_name="size",
     values=[(side, side) for side in (20, 40, 60)],
     default=(40, 40),
     experiment=experiment,

@@ -90,7 +90,7 @@ def address(target: Target) -> str:
     lesson = COURSE[target.part]
     value = lesson.default if target.option is None else lesson.values[target.option]
     label = outline.option_label(value).lower().replace(",", "").replace("×", "x")
-    option = "" if value == lesson.default else f"-{lesson.varies}-{label}"
+    option = "" if value == lesson.default else f"-{lesson.control_name}-{label}"
     slide = f"#slide-{LAST_SLIDE}" if target.at_end else ""
     return f"lesson-{target.part}{option}{seed}.html{slide}"
 

@@ -59,7 +59,7 @@ def render_lesson(part: str, value: Any, seed: int, host: Host, work: Work) -> R
         here=Target(part, seed, list(lesson.values).index(value)),
         outline=outline,
         lesson=lesson,
-        control_label=SETTINGS[lesson.varies].label,
+        control_label=SETTINGS[lesson.control_name].label,
         letters=ascii_uppercase,
         opening=_opening_picture(lesson, value, seed, work),
         slides=result.slides,

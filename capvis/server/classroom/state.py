@@ -106,7 +106,10 @@ class Classroom:
     first_seed: int = field(default_factory=new_seed)
 
     def admit(self, cookie: str) -> Device:
-        """Return the device with this cookie, adding it if it is new, and count its request."""
+        """Return the device with this cookie, adding it if it is new.
+
+        Raises `Refused` if the class is full, or the device has sent too many requests.
+        """
         if cookie not in self.devices:
             if len(self.devices) >= MAX_DEVICES:
                 raise Refused(f"This class is full: it takes {MAX_DEVICES:,} devices.", 503)

@@ -82,7 +82,7 @@ def admit(task: Task, command: str = "") -> float:
     return cost.seconds
 
 
-def follow(
+def run_with_progress(
     name: str,
     task: Task,
     status: DeltaGenerator,
@@ -164,7 +164,7 @@ class Secondary:
 
 
 @contextmanager
-def alongside(name: str, task: Task) -> Iterator[Secondary]:
+def run_in_background(name: str, task: Task) -> Iterator[Secondary]:
     """Run a task while the block draws the page. If the result comes late, redraw the page."""
     slot = _slot(name)
     try:

@@ -39,7 +39,7 @@ from capvis.studies.lattice_samples import (
     sample_lattices,
     sampling_settings,
 )
-from capvis.studies.pilot import Profile, survey
+from capvis.studies.pilot import Profile, run_pilots
 from capvis.studies.race import PARTICLE_COUNTS, Race, memory_for_runs, race
 from capvis.studies.rate import (
     Rate,
@@ -254,7 +254,7 @@ class PilotTask(Task):
         return _job(pilot_cost(self.lattice, self.methods, workers, memory))
 
     def run(self, work: Work) -> list[Profile]:
-        return survey(self.lattice, self.methods, self.seed, work)
+        return run_pilots(self.lattice, self.methods, self.seed, work)
 
 
 @dataclass(frozen=True)

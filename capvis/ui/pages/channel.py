@@ -19,7 +19,7 @@ from capvis.studies.capacity import (
 )
 from capvis.studies.example_lattice import SIDE, ExampleLattice
 from capvis.text import formatting
-from capvis.ui.jobs.progress import RUNNER, follow, keep_or_cancel
+from capvis.ui.jobs.progress import RUNNER, keep_or_cancel, run_with_progress
 from capvis.ui.jobs.tasks import (
     CapacityTask,
     ContractionTask,
@@ -33,7 +33,7 @@ from capvis.ui.widgets import controls, layout
 from capvis.ui.widgets.editor import show_editor
 from capvis.ui.widgets.export import show_export
 from capvis.ui.widgets.form import Form
-from capvis.ui.widgets.limit import limit_figure, limit_name, limit_verdict
+from capvis.ui.widgets.limit import limit_metric, limit_name, limit_verdict
 from capvis.ui.widgets.markup import parts
 from capvis.ui.widgets.slots import Place, Slot
 
@@ -114,10 +114,10 @@ def show() -> None:
             caption.draw("caption", _caption(found, settings))
 
         def draw_true(result: Capacity) -> None:
-            true_figure.html(limit_figure(result))
+            true_figure.html(limit_metric(result))
 
         def draw_sampled(result: Capacity, contracted: Capacity) -> None:
-            smc_figure.html(limit_figure(result))
+            smc_figure.html(limit_metric(result))
             # The line is the true value from the start, and SMC's estimate only if there is none.
             limit = result if contracted.capacity is None else contracted
             chart.chart(capacity_by_size(replace(limit, by_size=result.by_size), height=230))
@@ -134,15 +134,17 @@ def show() -> None:
         # Another lattice leaves the seed alone, or the capacity would be measured all over again.
         seed = settings.seed, st.session_state.get("redraws", 0)
         example = ExampleLatticeTask(settings.constraint, settings.fugacity, seed)
-        follow("example", example, status, draw_example, ask_above=_ASK_ABOVE_SECONDS)
-        true = follow("contraction", contraction, status, draw_true, ask_above=_ASK_ABOVE_SECONDS)
+        run_with_progress("example", example, status, draw_example, ask_above=_ASK_ABOVE_SECONDS)
+        true = run_with_progress(
+            "contraction", contraction, status, draw_true, ask_above=_ASK_ABOVE_SECONDS
+        )
         if not (true and is_final(true)):
             return
         draw = partial(draw_sampled, contracted=true)
         if not RUNNER.has(sampling):
             draw(summarise(settings))
         repeat = command("capacity", arguments(settings))
-        sampled = follow(
+        sampled = run_with_progress(
             "capacity", sampling, status, draw, command=repeat, ask_above=_ASK_ABOVE_SECONDS
         )
         chart.offer_data()

@@ -13,16 +13,16 @@ from capvis.charts.sizes import estimates_by_size
 from capvis.charts.style import DASHES
 from capvis.constraints import constraint_for
 from capvis.diagnostics.variance import why_exact
-from capvis.parsing import Choice, Real, SettingError, Several, Whole
+from capvis.parsing import Choice, Integer, Real, SettingError, Several
 from capvis.running.limits import check_limits
 from capvis.settings import Settings
 from capvis.studies.capacity import is_final
 from capvis.studies.estimate import Estimate
-from capvis.studies.race import Race, standings
+from capvis.studies.race import Race, ranking
 from capvis.studies.sizes import SizeCurve
 from capvis.text import formatting
 from capvis.text.results import warning_texts
-from capvis.ui.jobs.progress import ASK_ABOVE_SECONDS, follow
+from capvis.ui.jobs.progress import ASK_ABOVE_SECONDS, run_with_progress
 from capvis.ui.jobs.tasks import (
     RaceTask,
     SizeCurveTask,
@@ -32,7 +32,7 @@ from capvis.ui.widgets import controls, layout
 from capvis.ui.widgets.controls import Control
 from capvis.ui.widgets.export import show_calls
 from capvis.ui.widgets.form import Form
-from capvis.ui.widgets.limit import limit_figure, limit_name
+from capvis.ui.widgets.limit import limit_metric, limit_name
 from capvis.ui.widgets.markup import figures, notices, parts
 from capvis.ui.widgets.presenting import PRESENT
 from capvis.ui.widgets.slots import Place, Slot, slots
@@ -60,7 +60,7 @@ CONTROLS = (
     controls.WIDTH,
     controls.METHOD,
     controls.RUNS.replace(
-        parse=Whole("runs", 2, controls.MAX_RUNS), options=controls.RUNS.options[1:]
+        parse=Integer("runs", 2, controls.MAX_RUNS), options=controls.RUNS.options[1:]
     ),
     controls.SEED,
     _several(controls.METHOD, "Methods", ["adapted", "twisted", "tree"], show=str),
@@ -116,7 +116,7 @@ _HEADINGS = {
     ),
 }
 _HEIGHT = 380
-_MOST_STANDINGS = 3
+_MOST_RATIOS = 3
 # The curve fills in as it goes, and its first points come at once.
 _SIZES_ASK_ABOVE_SECONDS = 10.0
 
@@ -197,11 +197,13 @@ def _race(form: Form, headline: Place, status: DeltaGenerator) -> None:
         headline.html(_standings(result))
         outcome.html(notices(left_out, "plain") + _race_warnings(result))
 
-    if not follow("truth", TruthTask(samplers[0].lattice), status, ask_above=math.inf):
+    if not run_with_progress("truth", TruthTask(samplers[0].lattice), status, ask_above=math.inf):
         return
     # Choosing a preset counts as a click on Run.
     ask_above = math.inf if st.session_state.pop("race-now", False) else ASK_ABOVE_SECONDS
-    result = follow("compare", RaceTask(samplers, budget), status, draw, ask_above=ask_above)
+    result = run_with_progress(
+        "compare", RaceTask(samplers, budget), status, draw, ask_above=ask_above
+    )
     errors.offer_data()
     estimates.offer_data()
     if result and not form["present"]:
@@ -218,7 +220,7 @@ def _repeat(what: str, estimates: list[Estimate]) -> None:
 def _standings(result: Race) -> str:
     """Return HTML that ranks the samplers by their error in equal time."""
     cards = []
-    for lead in standings(result)[:_MOST_STANDINGS]:
+    for lead in ranking(result)[:_MOST_RATIOS]:
         pair = " against ".join(sampler_name(each, result) for each in (lead.winner, lead.other))
         margin = f"{formatting.rounded(lead.ratio)}× lower" if lead.clear else "about the same"
         cards.append(
@@ -265,11 +267,11 @@ def _sizes(form: Form, headline: Place, status: DeltaGenerator) -> None:
 
     def draw(result: SizeCurve) -> None:
         place.chart(estimates_by_size(result, _HEIGHT))
-        headline.html(limit_figure(result.limit, limit_name(settings.fugacity)))
+        headline.html(limit_metric(result.limit, limit_name(settings.fugacity)))
         outcome.html(_size_warnings(result))
 
     task = SizeCurveTask(settings)
-    result = follow("compare", task, status, draw, ask_above=_SIZES_ASK_ABOVE_SECONDS)
+    result = run_with_progress("compare", task, status, draw, ask_above=_SIZES_ASK_ABOVE_SECONDS)
     place.offer_data()
     if result and not form["present"]:
         _repeat("these points", list(result.estimates))

@@ -11,7 +11,7 @@ from capvis.course.glossary import GLOSSARY
 from capvis.output.records import arguments, command
 from capvis.settings import Settings
 from capvis.studies.exploration import Exploration
-from capvis.ui.jobs.progress import Secondary, alongside, follow
+from capvis.ui.jobs.progress import Secondary, run_in_background, run_with_progress
 from capvis.ui.jobs.tasks import ExploreTask, TruthTask
 from capvis.ui.links import Link, write_link
 from capvis.ui.widgets import controls, layout
@@ -89,7 +89,7 @@ def show() -> None:
         layout.channel_controls(form, "fugacity")
     with main, layout.showing_errors(form):
         settings = Settings(**form.pick(*(field.name for field in fields(Settings))))
-        with alongside("truth", TruthTask(settings.lattice)) as truth:
+        with run_in_background("truth", TruthTask(settings.lattice)) as truth:
             result = _first_screen(form, settings, truth)
             if result and result.finished and (answer := result.answer) and not form["present"]:
                 with st.container(key="more"):
@@ -137,7 +137,7 @@ def _first_screen(form: Form, settings: Settings, truth: Secondary) -> Explorati
         convergence.chart(estimate_against_particles(result, capacity))
 
     repeat = command("estimate", arguments(settings))
-    result = follow("explore", ExploreTask(settings), status, draw, command=repeat)
+    result = run_with_progress("explore", ExploreTask(settings), status, draw, command=repeat)
     convergence.offer_data()
     if result and result.recording:
         with screen:

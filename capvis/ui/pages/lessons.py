@@ -9,9 +9,9 @@ import streamlit as st
 from capvis.course.lessons import COURSE
 from capvis.course.viewer.outline import LAST_SLIDE, STEP_THROUGH, Target, neighbours
 from capvis.course.viewer.rendering import Host, RenderedLesson, render_lesson
-from capvis.parsing import Choice, SettingError, Whole
+from capvis.parsing import Choice, Integer, SettingError
 from capvis.ui.course_links import course_address, course_link
-from capvis.ui.jobs.progress import RUNNER, admit, follow
+from capvis.ui.jobs.progress import RUNNER, admit, run_with_progress
 from capvis.ui.jobs.tasks import LessonTask
 from capvis.ui.pages import explore
 from capvis.ui.widgets import controls, layout, presenting
@@ -29,7 +29,7 @@ _PREPARATION_SECONDS = 30
 def _parse_lesson(given: object) -> str:
     """Return the key in `COURSE` that a link names. A number may be written in any usual way."""
     with suppress(SettingError):
-        given = str(Whole("lesson", 1, len(COURSE))(given))
+        given = str(Integer("lesson", 1, len(COURSE))(given))
     return Choice("lesson", list(COURSE))(given)
 
 
@@ -37,7 +37,7 @@ CONTROLS = (
     Control("lesson", "lesson", "Lesson", next(iter(COURSE)), _parse_lesson, "none", list(COURSE)),
     controls.SEED.replace(widget="none"),
     presenting.PRESENT,
-    Control("slide", "slide", "", 0, Whole("slide", 0, LAST_SLIDE), "player", shared=False),
+    Control("slide", "slide", "", 0, Integer("slide", 0, LAST_SLIDE), "player", shared=False),
 )
 
 
@@ -52,8 +52,10 @@ def show() -> None:
         ):
             presenting.show_present_switch(form)
         status = st.container(key="lesson-status").empty()
-        task = _task(part, form[COURSE[part].varies], seed)
-        lesson: RenderedLesson | None = follow("lesson", task, status, ask_above=math.inf)
+        task = _task(part, form[COURSE[part].control_name], seed)
+        lesson: RenderedLesson | None = run_with_progress(
+            "lesson", task, status, ask_above=math.inf
+        )
         if lesson is None:
             return
         start = Target(STEP_THROUGH, seed)
@@ -73,7 +75,7 @@ def show() -> None:
 def lesson_controls(values: dict[str, Any]) -> list[Control]:
     """Return the one control that belongs to the lesson that `values` names."""
     lesson = COURSE[values["lesson"]]
-    usual = next(control for control in explore.CONTROLS if control.name == lesson.varies)
+    usual = next(control for control in explore.CONTROLS if control.name == lesson.control_name)
     return [controls.restricted(usual, lesson.values, lesson.default).replace(widget="none")]
 
 

@@ -7,12 +7,12 @@ import streamlit as st
 from capvis.charts.noise import rate_against_snr, transmission_pictures
 from capvis.constraints import constraint_for
 from capvis.output.records import arguments, command
-from capvis.parsing import Size, Whole
+from capvis.parsing import Integer, Size
 from capvis.settings import MAX_NOISY_SIDE, RateSettings
 from capvis.studies.rate import Rate, noiseless_rate
 from capvis.text import formatting
 from capvis.text.results import warning_texts
-from capvis.ui.jobs.progress import follow, keep_or_cancel
+from capvis.ui.jobs.progress import keep_or_cancel, run_with_progress
 from capvis.ui.jobs.tasks import RateCurveTask, RateTask, TransmissionTask
 from capvis.ui.widgets import controls, layout
 from capvis.ui.widgets.controls import control_for
@@ -41,7 +41,7 @@ CONTROLS = (
         "outputs",
         "slider",
         default=100,
-        parse=Whole("outputs", 1, 10_000),
+        parse=Integer("outputs", 1, 10_000),
         options=(10, 20, 50, 100, 200, 400, 1000, 2000),
         show="{:,}".format,
         help="An output is one lattice, sent and received. More of them narrow the interval.",
@@ -87,7 +87,7 @@ def _results(settings: RateSettings) -> None:
 
     headline.html(_headline(settings))
     one = replace(settings, outputs=1, particles=_PICTURE_PARTICLES)
-    sent = follow("noisy", TransmissionTask(one), status, ask_above=_ASK_ABOVE_SECONDS)
+    sent = run_with_progress("noisy", TransmissionTask(one), status, ask_above=_ASK_ABOVE_SECONDS)
     if sent is None:
         return
     if sent:
@@ -96,7 +96,7 @@ def _results(settings: RateSettings) -> None:
             slot.figure(name, *picture, _PICTURE_HEIGHT)
     else:
         above.caption("There are no pictures, because the sampler found no lattice to show.")
-    rate = follow("rate", RateTask(settings), status, command=repeat)
+    rate = run_with_progress("rate", RateTask(settings), status, command=repeat)
     if rate is None:
         place.chart(rate_against_snr((), None, SNRS_DB))
         return
@@ -109,7 +109,7 @@ def _results(settings: RateSettings) -> None:
     def draw(curve: tuple[Rate, ...]) -> None:
         place.chart(rate_against_snr(curve, rate, SNRS_DB))
 
-    curve = follow(
+    curve = run_with_progress(
         "curve", whole_curve, status, draw, ask_above=_ASK_ABOVE_SECONDS, run_label="Draw the curve"
     )
     if curve is None:

@@ -17,7 +17,7 @@ from capvis.studies.pilot import Profile
 from capvis.studies.plan import Plan, methods_for, recommend, recommended_settings
 from capvis.text import formatting
 from capvis.text.results import warning_texts
-from capvis.ui.jobs.progress import JobTooLarge, follow
+from capvis.ui.jobs.progress import JobTooLarge, run_with_progress
 from capvis.ui.jobs.tasks import EstimateTask, PilotTask, TruthTask
 from capvis.ui.widgets import controls, layout
 from capvis.ui.widgets.answer import answer_html
@@ -107,7 +107,9 @@ def _pilot(
     name: str, lattice: Lattice, methods: tuple[str, ...], seed: int, status: DeltaGenerator
 ) -> list[Profile]:
     """Run the pilot, and return its profiles, or none if it was stopped."""
-    return follow(name, PilotTask(lattice, methods, seed), status, ask_above=math.inf) or []
+    return (
+        run_with_progress(name, PilotTask(lattice, methods, seed), status, ask_above=math.inf) or []
+    )
 
 
 def _figures(plan: Plan) -> str:
@@ -134,13 +136,15 @@ def _figures(plan: Plan) -> str:
 def _trial(settings: Settings, status: DeltaGenerator) -> Estimate | None:
     """Offer to run the plan, and show how it compares with the prediction and the true value."""
     try:
-        estimate = follow("trial", EstimateTask(settings), status, ask_above=0, run_label="Run it")
+        estimate = run_with_progress(
+            "trial", EstimateTask(settings), status, ask_above=0, run_label="Run it"
+        )
     except JobTooLarge:
         status.markdown("This is too large for the app. The commands below will run it.")
         return None
     if estimate is None:
         return None
-    truth = follow("truth", TruthTask(settings.lattice), status, ask_above=math.inf)
+    truth = run_with_progress("truth", TruthTask(settings.lattice), status, ask_above=math.inf)
     if truth:
         status.markdown(_outcome(estimate))
         st.html(answer_html(estimate, truth.reference))

@@ -4,11 +4,11 @@ import streamlit as st
 
 from capvis.constraints import constraint_for
 from capvis.methods import METHODS, SMC_METHODS
-from capvis.parsing import Choice, Size, Whole
+from capvis.parsing import Choice, Integer, Size
 from capvis.player.close_up import LARGEST_SIDE, MOST_PARTICLES, OPENING_SEED, WIDEST
 from capvis.settings import Settings
 from capvis.ui.course_links import LAST_STEP, around_step_through
-from capvis.ui.jobs.progress import alongside, follow
+from capvis.ui.jobs.progress import run_in_background, run_with_progress
 from capvis.ui.jobs.tasks import CloseUpTask, TruthTask
 from capvis.ui.navigation import show_page_link
 from capvis.ui.widgets import controls, layout
@@ -28,10 +28,10 @@ _SETTINGS = (
     ),
     controls.PARTICLES.replace(
         default=6,
-        parse=Whole("particles (N)", 1, MOST_PARTICLES),
+        parse=Integer("particles (N)", 1, MOST_PARTICLES),
         options=range(1, MOST_PARTICLES + 1),
     ),
-    controls.WIDTH.replace(parse=Whole("width (W)", 1, WIDEST), options=range(1, WIDEST + 1)),
+    controls.WIDTH.replace(parse=Integer("width (W)", 1, WIDEST), options=range(1, WIDEST + 1)),
     controls.SEED,
     controls.METHOD.replace(parse=Choice("method", _METHODS), options=_METHODS),
     controls.RESAMPLING,
@@ -42,9 +42,15 @@ CONTROLS = (
     *_SETTINGS,
     PRESENT,
     Control(
-        "particle", "particle", "", 1, Whole("particle", 1, MOST_PARTICLES), "player", shared=False
+        "particle",
+        "particle",
+        "",
+        1,
+        Integer("particle", 1, MOST_PARTICLES),
+        "player",
+        shared=False,
     ),
-    Control("step", "step", "", 0, Whole("step", 0, LAST_STEP), "player", shared=False),
+    Control("step", "step", "", 0, Integer("step", 0, LAST_STEP), "player", shared=False),
 )
 
 
@@ -65,8 +71,8 @@ def show() -> None:
     with main, layout.showing_errors(form):
         settings = Settings(**form.pick(*(control.name for control in _SETTINGS)), runs=1)
         status, screen = st.empty(), st.container(key="run")
-        with alongside("truth", TruthTask(settings.lattice)) as truth:
-            if recording := follow("step", CloseUpTask(settings), status):
+        with run_in_background("truth", TruthTask(settings.lattice)) as truth:
+            if recording := run_with_progress("step", CloseUpTask(settings), status):
                 with screen:
                     show_close_up(form, recording, truth)
                     links = around_step_through(form["seed"], form["present"])

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from capvis.constraints import NAMED, constraint_for
 from capvis.methods import METHODS, SMC_METHODS
-from capvis.parsing import Choice, SettingError, Whole
+from capvis.parsing import Choice, Integer, SettingError
 from capvis.settings import MAX_WIDTH, SCHEMES, SETTINGS, Settings
 from capvis.text import formatting
 
@@ -126,7 +126,7 @@ WIDTH = control_for(
 RUNS = control_for(
     "runs",
     "slider",
-    parse=Whole("runs", 1, MAX_RUNS),
+    parse=Integer("runs", 1, MAX_RUNS),
     options=log_stops(2),
     help="Independent repeats. Their spread gives the error bar.",
 )

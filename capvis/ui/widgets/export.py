@@ -8,7 +8,7 @@ from capvis.output.records import arguments, command, python_call, to_json
 from capvis.running.work import cores
 from capvis.studies.estimate import Estimate
 from capvis.ui.jobs.limits import MAX_JOB_BYTES, max_seconds
-from capvis.ui.jobs.progress import follow, run_to_completion
+from capvis.ui.jobs.progress import run_to_completion, run_with_progress
 from capvis.ui.jobs.tasks import ArchiveTask
 from capvis.ui.widgets.layout import showing_errors
 from capvis.ui.widgets.markup import show_copyable
@@ -62,7 +62,7 @@ def _archive_data(task: ArchiveTask) -> Any:
     if cost.seconds < min(_ONE_CLICK_SECONDS, max_seconds()) and cost.bytes <= MAX_JOB_BYTES:
         return lambda: run_to_completion(task)
     label = "Prepare lattices and ancestry (.npz)"
-    return follow("archive", task, st.empty(), ask_above=0, run_label=label)
+    return run_with_progress("archive", task, st.empty(), ask_above=0, run_label=label)
 
 
 def _download_button(label: str, data: Any, file_name: str) -> None:

@@ -86,7 +86,7 @@ class Form:
         return record.error
 
     def draw_seed(self) -> None:
-        """Draw the seed's text box, and the button that draws a new seed."""
+        """Show the seed's text box, and the New seed button."""
         with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
             self.draw("seed")
             st.button("New seed", on_click=lambda: self.set(seed=new_seed()))
@@ -177,15 +177,15 @@ class Form:
         for name, control in self.controls.items():
             value = self.values[name]
             if value != self._recall(control):
-                self._state.remembered[self._memory_key(control)] = value
+                self._state.remembered[self._remembered_value_key(control)] = value
 
     def _recall(self, control: Control) -> Any:
         """Return a control's remembered value if this page accepts it, or else its opening one."""
         with suppress(KeyError, SettingError):
-            return control.parse(self._state.remembered[self._memory_key(control)])
+            return control.parse(self._state.remembered[self._remembered_value_key(control)])
         return self._opening.get(control.name, control.default)
 
-    def _memory_key(self, control: Control) -> str:
+    def _remembered_value_key(self, control: Control) -> str:
         """Return the name under which a value is remembered, for all pages or for this one."""
         return control.name if control.shared else f"{self.page}-{control.name}"
 

@@ -20,7 +20,7 @@ def limit_name(fugacity: float) -> str:
     return f"{formatting.quantity_name(fugacity)} of the infinite lattice{unit}"
 
 
-def limit_figure(result: Capacity, name: str = "") -> Markup:
+def limit_metric(result: Capacity, name: str = "") -> Markup:
     """Return a headline figure with its error, named after its method unless `name` is given.
 
     The result may still be incomplete.

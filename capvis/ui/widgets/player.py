@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from capvis.player import bundle
-from capvis.player.recording import Recording, finite
+from capvis.player.recording import Recording, with_none_for_log_zero
 from capvis.ui.jobs.progress import Secondary
 from capvis.ui.state import note_interaction, page_state
 from capvis.ui.widgets.form import Form
@@ -67,7 +67,7 @@ def _true_counts(truth: Secondary | None) -> list[float | None] | str | None:
     if truth and truth.pending:
         return "pending"
     by_column = truth.result.log2_z_by_column if truth and truth.result else None
-    return None if by_column is None else finite(by_column)
+    return None if by_column is None else with_none_for_log_zero(by_column)
 
 
 def _component(view: str) -> Any:

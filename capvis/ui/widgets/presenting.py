@@ -15,12 +15,12 @@ from capvis.ui.widgets.markup import show_copyable
 _YES, _NO = ("1", "true", "yes", "on"), ("0", "false", "no", "off")
 
 
-def _parse(value: object) -> bool:
-    """Parse a link's `present` parameter as on or off."""
+def _parse_present_flag(value: object) -> bool:
+    """Return whether a link's value for `present` turns Present mode on."""
     return Choice("present", _YES + _NO)(str(value)) in _YES
 
 
-PRESENT = Control("present", "present", "Present", False, _parse, "switch")
+PRESENT = Control("present", "present", "Present", False, _parse_present_flag, "switch")
 
 
 def show_present_switch(form: Form) -> None:

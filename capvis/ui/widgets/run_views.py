@@ -8,7 +8,7 @@ from capvis.charts import convergence, heatmaps
 from capvis.constraints import constraint_for
 from capvis.settings import Settings
 from capvis.studies.exploration import Exploration
-from capvis.ui.jobs.progress import follow
+from capvis.ui.jobs.progress import run_with_progress
 from capvis.ui.jobs.tasks import LatticeSamplesTask
 from capvis.ui.widgets.slots import slots
 
@@ -28,7 +28,7 @@ def show_diagnostics(result: Exploration, true_capacity: float | None) -> None:
 
 def show_sampled_lattices(settings: Settings, status: DeltaGenerator) -> None:
     """Show heatmaps of the first run's finished lattices. Progress goes in `status`."""
-    sampled = follow("sampled", LatticeSamplesTask(settings), status)
+    sampled = run_with_progress("sampled", LatticeSamplesTask(settings), status)
     if sampled is None:
         return
     if not sampled.weights.any():

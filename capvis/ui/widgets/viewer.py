@@ -63,13 +63,13 @@ def requested_changes(form: Form, request: dict[str, Any]) -> dict[str, Any]:
             "lesson": form.controls["lesson"].parse(request["lesson"]),
             "slide": LAST_SLIDE if request["atEnd"] else 0,
             # Otherwise the value would follow into a lesson that varies the same setting.
-            lesson.varies: None,
+            lesson.control_name: None,
         }
     if request["from"] != form["lesson"]:
         return {}
     changes = {"slide": form.controls["slide"].parse(request["slide"])}
     if "option" in request:
-        return changes | {lesson.varies: lesson.values[request["option"]]}
+        return changes | {lesson.control_name: lesson.values[request["option"]]}
     typed = request["seed"]
     return changes | {"seed": new_seed() if typed is None else form.controls["seed"].parse(typed)}
 

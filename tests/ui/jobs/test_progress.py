@@ -16,7 +16,7 @@ from tests.ui.visiting import checked, expanded, html, labelled, visit
 def page_whose_job_is_cancelled():
     import streamlit as st
 
-    from capvis.ui.jobs.progress import RUNNER, _slot, follow
+    from capvis.ui.jobs.progress import RUNNER, _slot, run_with_progress
     from tests.ui.jobs.fakes import Call
 
     attempt = st.session_state["attempts"] = st.session_state.get("attempts", 0) + 1
@@ -27,15 +27,15 @@ def page_whose_job_is_cancelled():
             RUNNER.release_owner(slot)  # as the script of an earlier click may, at any moment
         return "the answer"
 
-    st.text(follow("place", Call(study), st.empty()))
+    st.text(run_with_progress("place", Call(study), st.empty()))
 
 
 def page_with(task):
     import streamlit as st
 
-    from capvis.ui.jobs.progress import follow
+    from capvis.ui.jobs.progress import run_with_progress
 
-    st.text(follow("place", task, st.empty()))
+    st.text(run_with_progress("place", task, st.empty()))
 
 
 def test_a_page_gets_its_answer_though_an_old_script_cancels_its_job():

@@ -41,7 +41,7 @@ def test_every_link_that_the_viewer_shows_is_accepted(part):
         controls = (*lessons.CONTROLS, *lessons.lesson_controls({"lesson": part}))
     values, errors = read_link(controls, link, {})
     assert not errors and values["seed"] == 5 and values["present"]
-    assert path == "step" or values[COURSE[part].varies] == COURSE[part].values[0]
+    assert path == "step" or values[COURSE[part].control_name] == COURSE[part].values[0]
 
 
 @pytest.mark.parametrize("seed", [1, 5])

@@ -23,7 +23,9 @@ from capvis.constraints import Constraint, constraint_of
 from capvis.constraints.patterns import Pattern, pattern_of, transposed
 from capvis.diagnostics.diagnosis import diagnoses_of
 from capvis.running.work import Work
-from capvis.studies.capacity import Capacity, contract_capacity, disagreement
+from capvis.studies.capacity import Capacity
+from capvis.studies.capacity_by_contraction import contract_capacity
+from capvis.studies.capacity_methods import disagreement
 from capvis.truth.transfer import build_transfer
 
 BOXES = ((2, 2), (2, 3), (2, 3), (3, 3), (1, 4))

@@ -12,7 +12,8 @@ from capvis.settings import (
     Settings,
     SizeLike,
 )
-from capvis.studies.capacity import Capacity, run_capacity
+from capvis.studies.capacity import Capacity
+from capvis.studies.capacity_methods import run_capacity
 from capvis.studies.estimate import Estimate, run_estimate
 from capvis.studies.plan import Plan, run_plan
 from capvis.studies.rate import Rate, run_rate

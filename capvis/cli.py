@@ -156,7 +156,7 @@ def capacity(as_json: bool, workers: str | None, **given: Any) -> None:
     """Find the capacity of the infinite lattice."""
     settings = CapacitySettings(**given)
     from capvis.output.reports import capacity_report
-    from capvis.studies.capacity import run_capacity
+    from capvis.studies.capacity_methods import run_capacity
 
     with _progress(workers) as work:
         result = run_capacity(settings, work)

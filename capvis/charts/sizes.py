@@ -7,7 +7,8 @@ from capvis.charts.chart import Axis, Chart, Series, truth
 from capvis.charts.convergence import estimates_part
 from capvis.charts.curves import ChartDesign, curves
 from capvis.charts.style import METHOD_COLOURS, TRUTH
-from capvis.studies.capacity import SQUARES, Capacity
+from capvis.studies.capacity import Capacity
+from capvis.studies.capacity_by_smc import SQUARES
 from capvis.studies.sizes import SIZES, SizeCurve
 
 # Values are rounded, or the axis of a constant curve would magnify its rounding errors.

@@ -165,11 +165,6 @@ def half_width(stderr: float, samples: int) -> float:
     return float(stdtrit(samples - 1, 0.975)) * stderr
 
 
-def log2_mean(log2_values: NDArray, axis: int = 0) -> NDArray:
-    """Return log2 of the mean of values that are given by their log2, without overflow."""
-    return np.logaddexp2.reduce(log2_values, axis=axis) - math.log2(log2_values.shape[axis])
-
-
 def _average(log2_z: NDArray, settings: Settings) -> tuple[float, float]:
     """Return the runs' combined estimate of log2 Z, and its standard error.
 

@@ -7,7 +7,9 @@ from capvis.constraints import constraint_for
 from capvis.running.limits import cells_sampled
 from capvis.running.work import Work
 from capvis.settings import CapacitySettings, Settings
-from capvis.studies.capacity import Capacity, all_rectangles, find_limit, summarise
+from capvis.studies.capacity import Capacity
+from capvis.studies.capacity_by_smc import all_rectangles, summarise
+from capvis.studies.capacity_methods import find_limit
 from capvis.studies.estimate import Estimate, run_estimate
 from capvis.truth.infinite import too_large
 from capvis.truth.reference import compute_reference

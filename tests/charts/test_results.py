@@ -9,7 +9,7 @@ import capvis
 from capvis.charts.results import plot
 from capvis.running.work import Work
 from capvis.settings import CapacitySettings
-from capvis.studies.capacity import run_capacity
+from capvis.studies.capacity_methods import run_capacity
 
 
 def drawn(result):

@@ -11,14 +11,8 @@ from capvis.charts.sizes import capacity_by_size
 from capvis.output.records import to_json
 from capvis.running.work import Work
 from capvis.settings import CapacitySettings
-from capvis.studies.capacity import (
-    SCALES,
-    SQUARES,
-    ScaleEstimate,
-    error_and_convergence,
-    more_reliable,
-    run_capacity,
-)
+from capvis.studies.capacity_by_smc import SCALES, SQUARES, ScaleEstimate, error_and_convergence
+from capvis.studies.capacity_methods import more_reliable, run_capacity
 from capvis.truth import infinite, squares
 from tests.support import capacity_of
 

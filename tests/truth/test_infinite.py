@@ -9,7 +9,7 @@ from capvis.diagnostics import causes, contraction
 from capvis.diagnostics.diagnosis import diagnoses_of
 from capvis.engine.signals import Stopped
 from capvis.running.work import Work
-from capvis.studies.capacity import contract_capacity
+from capvis.studies.capacity_by_contraction import contract_capacity
 from capvis.truth import checkpoint, infinite
 from capvis.truth.infinite import Contraction, refine_contraction, remaining_error
 from capvis.truth.site_tensor import bulk_site

@@ -29,7 +29,9 @@ from capvis.running.limits import check_limits
 from capvis.running.tasks import Cost, Task, in_sequence
 from capvis.running.work import Work
 from capvis.settings import CapacitySettings, Lattice, RateSettings, Settings
-from capvis.studies.capacity import Capacity, all_rectangles, contract_capacity, refine_capacity
+from capvis.studies.capacity import Capacity
+from capvis.studies.capacity_by_contraction import contract_capacity
+from capvis.studies.capacity_by_smc import all_rectangles, refine_capacity
 from capvis.studies.estimate import Estimate, run_estimate
 from capvis.studies.example_lattice import ExampleLattice, attempts, find_example_lattice
 from capvis.studies.exploration import Exploration, at_each_particle_count, explore

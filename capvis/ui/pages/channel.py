@@ -11,12 +11,9 @@ from capvis.charts.sizes import capacity_by_size
 from capvis.constraints import NAMED, constraint_for
 from capvis.output.records import arguments, command
 from capvis.settings import CONTRACTION, SMC, CapacitySettings
-from capvis.studies.capacity import (
-    Capacity,
-    is_final,
-    more_reliable,
-    summarise,
-)
+from capvis.studies.capacity import Capacity, is_final
+from capvis.studies.capacity_by_smc import summarise
+from capvis.studies.capacity_methods import more_reliable
 from capvis.studies.example_lattice import SIDE, ExampleLattice
 from capvis.text import formatting
 from capvis.ui.jobs.progress import RUNNER, keep_or_cancel, run_with_progress

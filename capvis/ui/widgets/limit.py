@@ -3,7 +3,8 @@
 from markupsafe import Markup
 
 from capvis.settings import CONTRACTION
-from capvis.studies.capacity import ROUNDING, Capacity, disagreement, is_final
+from capvis.studies.capacity import ROUNDING, Capacity, is_final
+from capvis.studies.capacity_methods import disagreement
 from capvis.text import formatting
 from capvis.text.results import warning_texts
 from capvis.ui.widgets.markup import figures, notices

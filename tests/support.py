@@ -1,7 +1,9 @@
 """Brute force, and the statistics that several tests share."""
 
+import asyncio
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
 
@@ -99,3 +101,9 @@ def capacity_of(method, value, error, warns):
     interval = None if error is None else (value - error, value + error)
     warnings = (f"A warning from {method}.",) * warns
     return Capacity(CapacitySettings(), value, error, interval, (), 0.0, warnings, method, True)
+
+
+def run_async(coroutine):
+    """Run a coroutine on a thread of its own, since Playwright may have this one's event loop."""
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(asyncio.run, coroutine).result()

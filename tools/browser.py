@@ -9,10 +9,10 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import psutil
-from playwright.sync_api import Browser, Page, sync_playwright
+from playwright.sync_api import Browser, BrowserContext, Page, sync_playwright
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 # Chromium sends this name to loopback, but treats it as another machine on plain http.
@@ -93,6 +93,13 @@ def chromium() -> Iterator[Browser]:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=_QUIET)
         yield browser
         browser.close()
+
+
+def persistent_profile(browser: Browser, folder: Path, **options: Any) -> BrowserContext:
+    """Start a Chromium with a profile on disk. Only such a profile caches compiled scripts."""
+    return browser.browser_type.launch_persistent_context(
+        folder, executable_path=CHROMIUM, args=_QUIET, **options
+    )
 
 
 def settle(page: Page) -> None:

@@ -4,7 +4,7 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from tools.browser import CHROMIUM, LAN_NAME, chromium, serving, settle
+from tools.browser import CHROMIUM, LAN_NAME, chromium, persistent_profile, serving, settle
 
 expect.set_options(timeout=20_000)
 
@@ -27,10 +27,12 @@ def server(browser, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def profile(browser):
+def profile(browser, tmp_path_factory):
     """Tabs share a cache, which makes them quick to open. Each is still a visitor of its own."""
     # With no GPU, painting is much of the time, so these tabs have few pixels.
-    return browser.new_context(reduced_motion="reduce", device_scale_factor=0.5)
+    options = {"reduced_motion": "reduce", "device_scale_factor": 0.5}
+    with persistent_profile(browser, tmp_path_factory.mktemp("profile"), **options) as context:
+        yield context
 
 
 @pytest.fixture
@@ -53,7 +55,7 @@ def visit(profile, server):
         return page
 
     yield open_tab
-    for page in profile.pages:
+    for page in profile.pages[1:]:  # the first is the blank tab that keeps Chromium open
         faults += page.get_by_test_id("stException").all_inner_texts()
         page.close()
     assert not faults

@@ -6,7 +6,6 @@ import re
 import socket
 import sys
 import threading
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import AsyncExitStack, suppress
 from urllib.parse import urlsplit
 from urllib.request import urlopen
@@ -15,7 +14,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.actions import click, download, headline, slide, stop_button
-from tests.support import ROOT
+from tests.support import ROOT, run_async
 from tools.browser import LAN_NAME, serving, settle
 from tools.websocket_client import visitor
 
@@ -138,8 +137,7 @@ def test_a_class_of_100_fits_though_the_limit_on_open_files_starts_at_256(deskto
             await students[-1].open("M=3&N=2&runs=2")
             return students[-1]
 
-    with ThreadPoolExecutor(1) as thread:  # Playwright has this thread's event loop
-        last = thread.submit(asyncio.run, attend()).result()
+    last = run_async(attend())
     assert last.answers and not last.errors
 
 

@@ -5,6 +5,7 @@ import pytest
 from starlette.responses import HTMLResponse, StreamingResponse
 
 from capvis.server.compression import CompressedStaticFiles
+from tests.support import run_async
 
 SCRIPT = "/course/static/js/index.B9VuHhD9.js"
 PARTS = [b"let a = 1;\n" * 500, b"let b = 2;\n" * 500]
@@ -44,7 +45,7 @@ def test_a_class_that_arrives_together_shares_one_compressed_copy():
         headers = {"accept-encoding": "gzip, deflate", "cookie": "visitor=0"}
         return await asyncio.gather(*(get(app, SCRIPT, headers) for _ in range(30)))
 
-    for headers, body in asyncio.run(arrive()):
+    for headers, body in run_async(arrive()):
         assert gzip.decompress(body) == b"".join(PARTS)
         assert headers == {
             b"content-type": b"application/javascript",
@@ -68,4 +69,4 @@ def test_a_class_that_arrives_together_shares_one_compressed_copy():
 )
 def test_other_requests_get_streamlits_own_answer(path, headers):
     app = CompressedStaticFiles(Streamlit())
-    assert asyncio.run(get(app, path, headers)) == asyncio.run(get(Streamlit(), path, headers))
+    assert run_async(get(app, path, headers)) == run_async(get(Streamlit(), path, headers))

@@ -30,6 +30,9 @@ NARROW_ROWS = 8
 # Above this many rows, a transfer matrix with many states is not tried.
 MAX_EXACT_ROWS = 16
 _CONTRACTION_SECONDS = 4.0
+# A contraction whose error is in this range at that limit may go on to this one.
+_EXTENDED_SECONDS = 7.0
+_ERRORS_TO_EXTEND = (1e-5, 1e-3)
 _BONDS = (8, 12, 16, 24, 32)
 # Errors in bits per cell: that of rounding, the one to stop at, and the largest that is reported.
 _ROUNDING = 1e-14
@@ -209,10 +212,12 @@ def exact_time_limit(integers: bool, last_resort: bool) -> float:
     return _LAST_RESORT_SECONDS * (1 + integers) if last_resort else _FIRST_CHOICE_SECONDS
 
 
-def affordable_bonds(patterns: Patterns, cells: int) -> tuple[int, ...]:
+def affordable_bonds(
+    patterns: Patterns, cells: int, seconds: float = _CONTRACTION_SECONDS
+) -> tuple[int, ...]:
     """Return the bond dimensions that contraction may try, in order. It needs at least two."""
     efforts = np.cumsum([contraction.effort(patterns, cells, bond) for bond in _BONDS])
-    bonds = _BONDS[: np.count_nonzero(efforts <= _CONTRACTION_SECONDS)]
+    bonds = _BONDS[: np.count_nonzero(efforts <= seconds)]
     return bonds if len(bonds) > 1 else ()
 
 
@@ -268,8 +273,11 @@ def _counts(patterns: Patterns, fugacity: float, rows: int, columns: int) -> _Co
 
 def _contract(patterns: Patterns, fugacity: float, rows: int, columns: int) -> _Counts | None:
     """Contract the lattice with ever larger bonds, until it converges or costs too much."""
-    best = None
-    for bonds in pairwise(affordable_bonds(patterns, rows * columns)):
+    best, usual = None, affordable_bonds(patterns, rows * columns)
+    least, most = _ERRORS_TO_EXTEND
+    for bonds in pairwise(affordable_bonds(patterns, rows * columns, _EXTENDED_SECONDS)):
+        if bonds[1] not in usual and not (best and least < best.error < most):
+            break
         coarse, fine = (
             contraction.log_counts(patterns, fugacity, rows, columns, bond) for bond in bonds
         )

@@ -203,3 +203,9 @@ def test_out_of_reach_is_none_with_a_reason():
 def test_an_estimated_error_is_not_printed_as_a_bound():
     printed = repr(capvis.reference(24))
     assert "about" in printed and "under" not in printed
+
+
+def test_a_contraction_that_has_nearly_converged_takes_one_more_bond():
+    """The expected value is from release 1.1.0, whose tensors differed; its error was 4e-5."""
+    result = capvis.reference(60, constraint="no-101")
+    assert result.error < 2e-5 and abs(result.capacity - 0.68705115) < 4e-5

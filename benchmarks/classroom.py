@@ -16,7 +16,7 @@ import numpy as np
 import psutil
 
 from capvis.course.lessons.finale import CLASS_SLIDE
-from tools.browser import Server, serving
+from tools.browser import Server, serving, wait_until_idle
 
 STUDENTS = 500
 VOTING_SECONDS = 10
@@ -101,8 +101,7 @@ async def hold_class(server: Server) -> None:
     port, process = urlsplit(server.url).port, psutil.Process(server.process.pid)
     started = await http(port, "/class", json.dumps({"base": "http://lectern/"}))
     room, runs = Class(port, json_of(started)), 0
-    while process.cpu_percent(interval=1) > 5:  # a new server first does its start-up work
-        pass
+    wait_until_idle(server)
     memory = process.memory_info().rss
 
     async def votes() -> int:

@@ -77,7 +77,7 @@ def serving(
 def wait_until_idle(server: Server) -> None:
     """Wait for a new server to compile its kernels and compute its first true values."""
     process = psutil.Process(server.process.pid)
-    while process.cpu_percent(interval=2) > 2:
+    while process.cpu_percent(interval=5) > 2:  # longer than its pause between the two
         pass
 
 

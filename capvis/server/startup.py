@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import time
 from collections.abc import AsyncIterator
 from concurrent.futures import Future
 from contextlib import asynccontextmanager
@@ -22,6 +23,8 @@ from capvis.ui.pages.explore import OPENING
 
 # Time for the server to start listening.
 _BROWSER_DELAY_SECONDS = 0.3
+# Time for the first page to be drawn, before the work for later pages competes with it.
+_WARM_UP_DELAY_SECONDS = 4
 _lock = Lock()
 
 
@@ -79,6 +82,7 @@ def _warm_up(compiled: Future[None]) -> None:
     gc.collect()
     gc.freeze()
     compiled.set_result(None)
+    time.sleep(_WARM_UP_DELAY_SECONDS)
     # Near the opening size a true value costs more than the estimate. All larger lattices are
     # extrapolated from the largest of these.
     for side in sorted(range(10, 38), key=lambda side: abs(side - OPENING["size"][0])):

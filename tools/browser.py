@@ -96,9 +96,20 @@ def chromium() -> Iterator[Browser]:
 
 
 def persistent_profile(browser: Browser, folder: Path, **options: Any) -> BrowserContext:
-    """Start a Chromium with a profile on disk. Only such a profile caches compiled scripts."""
+    """Start a Chromium that opens the app with little CPU time, for the tests.
+
+    Only a profile on disk caches compiled scripts. One process for all tabs saves about a tenth
+    more, and Chromium's headless shell, where it is installed, another fifth.
+    """
+    flags = [
+        *_QUIET,
+        "--process-per-site",
+        "--renderer-process-limit=1",
+        "--font-render-hinting=none",  # the shell would otherwise space letters unevenly
+    ]
+    program = shutil.which("chromium-headless-shell") or CHROMIUM
     return browser.browser_type.launch_persistent_context(
-        folder, executable_path=CHROMIUM, args=_QUIET, **options
+        folder, executable_path=program, args=flags, **options
     )
 
 

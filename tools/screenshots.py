@@ -12,7 +12,7 @@ ASSETS = Path(__file__).parent.parent / "assets"
 WIDTH = 1440
 # name: (link, height)
 SHOTS = {
-    "step": ("/step?step=11", 760),
+    "step": ("/step?seed=13&step=11", 760),
     "channel": ("/channel?constraint=no-101", 750),
     "compare": ("/compare", 840),
 }

@@ -144,15 +144,14 @@ def refine_contraction(
     called with the share of the limit on work that has been used.
     """
     budget, best = _Budget(BUDGET_SECONDS, on_progress), None
-    sites = list(affordable_sites(patterns))
-    for period, site in sites:
+    for period, site in affordable_sites(patterns):
         if least_seconds(site) > budget.seconds:
             break
         earlier, latest = best, None
         for latest in _increase_bond(site, period, fugacity, budget):
             if earlier is None or latest.error < earlier.error:
                 yield latest
-            if latest.oscillates and period != sites[-1][0]:
+            if latest.oscillates and period < max(dict(affordable_sites(patterns))):
                 break
         if latest is None:
             continue

@@ -91,12 +91,14 @@ def run_with_progress(
     command: str = "",
     ask_above: float = ASK_ABOVE_SECONDS,
     run_label: str = "Run",
+    eager: bool = False,
 ) -> Any:
     """Run a task, and call `draw` with each new result. Return the last one, or None if none.
 
     Progress and buttons go in `status`. A task predicted to take over `ask_above` seconds waits for
     a click, unless someone has already started it; with 0 it always waits. `command` is offered if
-    the task is past the app's limits.
+    the task is past the app's limits. A quick job is drawn only when it is done, unless `eager`
+    asks for its first partial result at once.
     """
     slot = _slot(name)
     if slot.stopped != task:
@@ -117,7 +119,7 @@ def run_with_progress(
         return slot.partial
     slot.approved = task
     with _claimed(slot, task, seconds) as job:
-        _show_progress(name, job, status, draw)
+        _show_progress(name, job, status, draw, eager)
     if job.timed_out:
         slot.stop(job)
     # After a click the old script runs on for a moment, and may cancel the new script's job.
@@ -238,13 +240,16 @@ def _offer_to_run(
         st.write(text)
 
 
-def _show_progress(name: str, job: Job, status: DeltaGenerator, draw: Callable) -> None:
+def _show_progress(
+    name: str, job: Job, status: DeltaGenerator, draw: Callable, eager: bool
+) -> None:
     """Wait for a job, showing its progress and drawing its partial results."""
     bar = drawn = None
-    # A quick job is drawn only once, when it is done.
     due = time.monotonic() + _REDRAW_SECONDS
     while not job.done.wait(_POLL_SECONDS):
         _let_streamlit_interrupt()
+        if eager and drawn is None and job.latest is not None:
+            draw(drawn := job.latest)
         if time.monotonic() < due:
             continue
         if bar is None:

@@ -133,7 +133,7 @@ def show() -> None:
         example = ExampleLatticeTask(settings.constraint, settings.fugacity, seed)
         run_with_progress("example", example, status, draw_example, ask_above=_ASK_ABOVE_SECONDS)
         true = run_with_progress(
-            "contraction", contraction, status, draw_true, ask_above=_ASK_ABOVE_SECONDS
+            "contraction", contraction, status, draw_true, ask_above=_ASK_ABOVE_SECONDS, eager=True
         )
         if not (true and is_final(true)):
             return

@@ -51,6 +51,24 @@ def test_a_job_stopped_at_the_time_limit_says_so_and_is_not_started_again(monkey
     assert app.text[0].value == "partial" and gate.starts == [1]
 
 
+def test_an_eager_page_draws_the_first_partial_result_before_any_redraw_is_due(monkeypatch, gate):
+    def page(task, drawn):
+        import streamlit as st
+
+        from capvis.ui.jobs.progress import run_with_progress
+
+        def draw(result):
+            drawn.append(result)
+            task.gate.opened.set()
+
+        run_with_progress("place", task, st.empty(), draw, eager=True)
+
+    monkeypatch.setattr(progress, "_REDRAW_SECONDS", 1000)
+    drawn = []
+    checked(AppTest.from_function(page, args=(Held(gate, 1), drawn), default_timeout=30).run())
+    assert drawn == ["partial", 1]
+
+
 def test_more_cores_never_make_a_job_impossible():
     task = EstimateTask(Settings((30, 30), particles=1_000_000, runs=64))
     alone, together = (task.cost(workers, MAX_JOB_BYTES) for workers in (1, 64))

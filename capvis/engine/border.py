@@ -132,7 +132,10 @@ def mark_matches(
 def _rows_equal_to(
     bit: int, sources: Words, source: int, word: int, start: int, rows: int
 ) -> Lanes:
-    """Return a mask of the rows in one word of a column whose cell equals `bit`."""
+    """Return a bit mask of the cells that equal `bit`, in one 64-row word of column `source`.
+
+    The lanes hold the particles from `start` on.
+    """
     left = rows - 64 * word
     inside = -1 if left >= 64 else ~(-1 << left)
     return load(sources, (source, word, start)) ^ (0 if bit else inside)

@@ -58,7 +58,7 @@ def runs_side_by_side(settings: Settings) -> int:
 
 
 def _strips_per_set(settings: Settings) -> int:
-    """Return the number of strips in set A, which is at least the number in B."""
+    """Return the size of the larger of the two sets of strips that are redrawn in turn."""
     return (settings.steps + 1) // 2
 
 

@@ -100,12 +100,12 @@ def choose_scale(scratch: Scratch, row: int, message: Lanes) -> tuple[Lanes, Lan
 
 
 @routine
-def draw_fractions(every: int, scratch: Scratch, rng: Words) -> None:
-    """Draw for each row a factor that turns a message below it into a uniform point in its sum.
+def draw_fractions(rescale_every: int, scratch: Scratch, rng: Words) -> None:
+    """Draw one uniform variate in [0, 1) for each row, for backward sampling.
 
-    The factor is uniform in [0, 1), times the divisor if that message was rescaled.
+    Where the next row's messages were rescaled, the variate is multiplied by their divisor.
     """
     fractions = scratch.fractions
     fill_uniform(rng, fractions, _JUST_UNDER_ONE)
-    for row in range(len(fractions) - 2, -1, -every):
+    for row in range(len(fractions) - 2, -1, -rescale_every):
         store(fractions, row, load(fractions, row) * load(scratch.divisors, row + 1))

@@ -102,7 +102,7 @@ def advance(
         if model.avoids_dead_ends:
             log_count += _log_untwisted_growth(model, population, scratch, step, signals.stop)
         if step > 0 and not population.blind:
-            _weigh(model, population, scratch, step, signals.stop)
+            _update_log_weights(model, population, scratch, step, signals.stop)
         logged, log_weights = log.log_weights, population.log_weights
         for particle in range(len(logged)):
             logged[particle] = log_weights[particle]
@@ -152,14 +152,19 @@ def advance(
 @kernel
 def weigh(model: Model, population: Population, scratch: Scratch, step: int, stop: NDArray) -> None:
     """Weigh the particles as `advance` does at this step, and do nothing else."""
-    _weigh(reference_to(model), reference_to(population), reference_to(scratch), step, stop)
+    _update_log_weights(
+        reference_to(model), reference_to(population), reference_to(scratch), step, stop
+    )
 
 
 @routine
-def _weigh(
+def _update_log_weights(
     model: Model, population: Population, scratch: Scratch, step: int, stop: NDArray
 ) -> None:
-    """Multiply each particle's weight by its ν for this step, and divide it by its own twist."""
+    """Multiply each particle's weight by ν, the total weight of its possible next strips.
+
+    If the model is twisted, also divide it by the twisting function at the particle's state.
+    """
     fronts, tables = population.fronts[step & 1], _tables_at(model, step)
     for start in range(0, population.particles, LANES):
         if is_set(stop):

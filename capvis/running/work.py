@@ -91,7 +91,7 @@ class Work:
     def map_on(
         self, pool: Executor, function: Callable[[Item], Result], items: Iterable[Item], ahead: int
     ) -> Iterator[Result]:
-        """Yield results from the given pool, with at most `ahead` items submitted at a time."""
+        """Yield `function(item)` in order of completion, with at most `ahead` items pending."""
         remaining = iter(items)
         pending: set[Future[Result]] = set()
         while True:

@@ -50,7 +50,10 @@ def all_estimates(settings: Settings) -> list[Settings]:
 
 
 def size_curve(settings: Settings, work: Work) -> Iterator[SizeCurve]:
-    """Yield the curve as it gains its estimates, then its limit, then its true values."""
+    """Yield ever more complete results for the capacity against the lattice's size.
+
+    The estimates are added first, then the infinite lattice's capacity, then the true values.
+    """
     work.total = sum(map(cells_sampled, all_estimates(settings)))
     curve = SizeCurve(summarise(_infinite(settings)))
     for sized in at_each_size(settings):

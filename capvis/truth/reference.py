@@ -113,7 +113,7 @@ def compute_reference(lattice: Lattice) -> Reference:
     rows, columns = lattice.size
     patterns = constraint_for(lattice.constraint).patterns_within(lattice.size)
     if impossible := impossible_size(lattice):
-        return _none_valid(lattice, impossible)
+        return _zero_count(lattice, impossible)
     if rows > columns:
         patterns, rows, columns = in_order(map(transposed, patterns)), columns, rows
     count = None
@@ -133,7 +133,7 @@ def compute_reference(lattice: Lattice) -> Reference:
             "and tensor contraction does not settle in a few seconds.",
         )
     if log2_z == -math.inf:
-        return _none_valid(lattice, lattice.size)
+        return _zero_count(lattice, lattice.size)
     return Reference(
         settings=lattice,
         capacity=log2_z / lattice.cells,
@@ -163,8 +163,8 @@ def _no_value(lattice: Lattice, reason: str) -> Reference:
     )
 
 
-def _none_valid(lattice: Lattice, size: tuple[int, int]) -> Reference:
-    """Return the reference of a lattice that contains a `size` with no valid filling."""
+def _zero_count(lattice: Lattice, size: tuple[int, int]) -> Reference:
+    """Return a result with Z = 0, given that no lattice of a `size` within this one is valid."""
     larger = ", nor any larger one" * (size != lattice.size)
     reason = (
         f"No {formatting.dimensions(size)} lattice is valid{larger}: every filling holds a "

@@ -42,7 +42,7 @@ class DenseTransfer:
 
     def exact_count(self, columns: int) -> int:
         """Return the number of valid lattices with this many columns."""
-        digits = [self._start(np.uint64)]
+        digits = [self._initial_counts(np.uint64)]
         for masks in self._columns(columns):
             carry = np.zeros_like(digits[0])
             for place, counts in enumerate(digits):
@@ -58,7 +58,7 @@ class DenseTransfer:
 
     def log_counts(self, columns: int, fugacity: float) -> NDArray[np.float64]:
         """Return ln Z of the first 1, 2, ... columns, with -inf where Z is 0."""
-        weights, gains = self._start(np.float64), np.full(columns, -np.inf)
+        weights, gains = self._initial_counts(np.float64), np.full(columns, -np.inf)
         for column, masks in enumerate(self._columns(columns)):
             for allowed in masks:
                 weights = _add_cell(weights, allowed)
@@ -69,9 +69,9 @@ class DenseTransfer:
             gains[column] = math.log(total)
         return np.cumsum(gains)
 
-    def _start(self, kind: type) -> NDArray:
-        """Return the counts before the first cell."""
-        counts: NDArray = np.zeros(2**self.length, kind)
+    def _initial_counts(self, dtype: type) -> NDArray:
+        """Return the counts for an empty lattice: 1 for the state of all 0s, and 0 for the rest."""
+        counts: NDArray = np.zeros(2**self.length, dtype)
         counts[0] = 1
         return counts
 

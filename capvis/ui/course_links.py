@@ -4,7 +4,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 from capvis.course.lessons import COURSE
-from capvis.course.viewer.outline import LAST_SLIDE, STEP_THROUGH, Target, neighbours
+from capvis.course.viewer.outline import LAST_SLIDE, STEP_THROUGH, Target, adjacent_targets
 from capvis.player.close_up import OPENING_SEED
 from capvis.ui.links import Link, as_text
 from capvis.ui.widgets import controls
@@ -36,7 +36,7 @@ def course_link(target: Target, presenting: bool) -> tuple[str, Link]:
 
 def around_step_through(seed: int, presenting: bool) -> dict[str, tuple[str, Link]]:
     """Return the links "back" and "forward" from Step through, given that page's seed."""
-    before, after = neighbours(
+    before, after = adjacent_targets(
         STEP_THROUGH, controls.SEED.default if seed == OPENING_SEED else seed
     )
     assert before and after

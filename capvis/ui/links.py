@@ -38,9 +38,10 @@ def write_link(controls: Iterable[Control], values: Mapping[str, Any]) -> Link:
 def read_link(
     controls: Iterable[Control], link: Link, opening: Mapping[str, Any]
 ) -> tuple[dict[str, Any], list[str]]:
-    """Return each control's value, and a message for each parameter that cannot be used.
+    """Parse a link's query into each control's value, and a message for each bad parameter.
 
-    What a link leaves out takes its default. If it names no setting at all, `opening` applies.
+    A missing parameter takes its default. If the link has no setting at all, the values in
+    `opening` replace the defaults.
     """
     by_alias = {alias: control for control in controls for alias in control.aliases}
     values = {control.name: control.default for control in by_alias.values()}

@@ -88,5 +88,5 @@ def _read_manifest(folder: Path) -> dict[str, str]:
 
 
 def _checksum(contents: bytes) -> str:
-    """Return the SHA-256 of some bytes. Line ends are ignored, since Git may convert them."""
+    """Return the SHA-256 of some bytes, with CRLF read as LF since Git may convert line ends."""
     return hashlib.sha256(contents.replace(b"\r\n", b"\n")).hexdigest()

@@ -32,8 +32,11 @@ def title(part: str) -> str:
     return f"{part}. {COURSE[part].title}" if part.isdigit() else COURSE[part].title
 
 
-def neighbours(part: str, seed: int) -> tuple[Target | None, Target | None]:
-    """Return the end of the part before and the start of the part after, where they exist."""
+def adjacent_targets(part: str, seed: int) -> tuple[Target | None, Target | None]:
+    """Return link targets for the end of the previous part of the course and the next one's start.
+
+    Each is None if there is no such part.
+    """
     index = PARTS.index(part)
     return (
         Target(PARTS[index - 1], seed, at_end=True) if index else None,

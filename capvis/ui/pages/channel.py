@@ -30,7 +30,7 @@ from capvis.ui.widgets import controls, layout
 from capvis.ui.widgets.editor import show_editor
 from capvis.ui.widgets.export import show_export
 from capvis.ui.widgets.form import Form
-from capvis.ui.widgets.limit import limit_metric, limit_name, limit_verdict
+from capvis.ui.widgets.limit import capacity_figure, limit_name, limit_verdict
 from capvis.ui.widgets.markup import parts
 from capvis.ui.widgets.slots import Place, Slot
 
@@ -111,10 +111,10 @@ def show() -> None:
             caption.draw("caption", _caption(found, settings))
 
         def draw_true(result: Capacity) -> None:
-            true_figure.html(limit_metric(result))
+            true_figure.html(capacity_figure(result))
 
         def draw_sampled(result: Capacity, contracted: Capacity) -> None:
-            smc_figure.html(limit_metric(result))
+            smc_figure.html(capacity_figure(result))
             # The line is the true value from the start, and SMC's estimate only if there is none.
             limit = result if contracted.capacity is None else contracted
             chart.chart(capacity_by_size(replace(limit, by_size=result.by_size), height=230))

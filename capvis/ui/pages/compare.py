@@ -32,7 +32,7 @@ from capvis.ui.widgets import controls, layout
 from capvis.ui.widgets.controls import Control
 from capvis.ui.widgets.export import show_calls
 from capvis.ui.widgets.form import Form
-from capvis.ui.widgets.limit import limit_metric, limit_name
+from capvis.ui.widgets.limit import capacity_figure, limit_name
 from capvis.ui.widgets.markup import figures, notices, parts
 from capvis.ui.widgets.presenting import PRESENT
 from capvis.ui.widgets.slots import Place, Slot, slots
@@ -267,7 +267,7 @@ def _sizes(form: Form, headline: Place, status: DeltaGenerator) -> None:
 
     def draw(result: SizeCurve) -> None:
         place.chart(estimates_by_size(result, _HEIGHT))
-        headline.html(limit_metric(result.limit, limit_name(settings.fugacity)))
+        headline.html(capacity_figure(result.limit, limit_name(settings.fugacity)))
         outcome.html(_size_warnings(result))
 
     task = SizeCurveTask(settings)

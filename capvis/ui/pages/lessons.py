@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from capvis.course.lessons import COURSE
-from capvis.course.viewer.outline import LAST_SLIDE, STEP_THROUGH, Target, neighbours
+from capvis.course.viewer.outline import LAST_SLIDE, STEP_THROUGH, Target, adjacent_targets
 from capvis.course.viewer.rendering import Host, RenderedLesson, render_lesson
 from capvis.parsing import Choice, Integer, SettingError
 from capvis.ui.course_links import course_address, course_link
@@ -81,7 +81,7 @@ def lesson_controls(values: dict[str, Any]) -> list[Control]:
 
 def prepare_next_lesson(part: str, seed: int) -> None:
     """Start rendering the lesson after this part, so that the presenter need not wait for it."""
-    _, after = neighbours(part, seed)
+    _, after = adjacent_targets(part, seed)
     if after is None or after.part == STEP_THROUGH:
         return
     task = _task(after.part, COURSE[after.part].default, seed)

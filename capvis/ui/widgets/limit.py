@@ -21,10 +21,10 @@ def limit_name(fugacity: float) -> str:
     return f"{formatting.quantity_name(fugacity)} of the infinite lattice{unit}"
 
 
-def limit_metric(result: Capacity, name: str = "") -> Markup:
-    """Return a headline figure with its error, named after its method unless `name` is given.
+def capacity_figure(result: Capacity, name: str = "") -> Markup:
+    """Return HTML that shows the infinite lattice's capacity in large type, with its error.
 
-    The result may still be incomplete.
+    The result may still be incomplete. It is labelled by its method, unless `name` is given.
     """
     value, error, final = result.capacity, result.error, is_final(result)
     contracted = result.method == CONTRACTION

@@ -20,9 +20,9 @@ from capvis.settings import Settings
 
 
 def test_step_through_follows_the_first_lesson_in_both_directions():
-    assert outline.neighbours("1", 7) == (None, outline.Target("step", 7))
-    assert outline.neighbours("2", 7)[0] == outline.Target("step", 7, at_end=True)
-    assert outline.neighbours(list(COURSE)[-1], 7)[1] is None
+    assert outline.adjacent_targets("1", 7) == (None, outline.Target("step", 7))
+    assert outline.adjacent_targets("2", 7)[0] == outline.Target("step", 7, at_end=True)
+    assert outline.adjacent_targets(list(COURSE)[-1], 7)[1] is None
 
 
 def test_markdown_escapes_html_and_writes_mathematics_as_mathml():

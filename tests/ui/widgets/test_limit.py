@@ -2,7 +2,7 @@ from html import unescape
 
 import pytest
 
-from capvis.ui.widgets.limit import limit_metric, limit_verdict
+from capvis.ui.widgets.limit import capacity_figure, limit_verdict
 from tests.support import capacity_of
 
 TRUE = 0.5, 1e-13, False
@@ -27,5 +27,5 @@ def test_the_verdict(contracted, sampled, said, tones):
 
 @pytest.mark.parametrize("warns", [False, True])
 def test_a_value_is_called_true_only_if_it_has_no_warning(warns):
-    text = unescape(limit_metric(capacity_of("contraction", 0.5, 1e-6, warns)))
+    text = unescape(capacity_figure(capacity_of("contraction", 0.5, 1e-6, warns)))
     assert ("True value" in text, "see the warning" in text) == (not warns, warns)

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise, permutations
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import chdtri
 
+from capvis.arrays import Reals
 from capvis.parsing import SettingError
 from capvis.running.costs import cost_of
 from capvis.running.forecast import runs_cost
@@ -50,8 +52,6 @@ class Race:
 class MseRatio(NamedTuple):
     """The `ratio` by which one sampler's mean squared error is below another's, at equal time."""
 
-    winner: Settings
-    other: Settings
     ratio: float
     # The longest time at which they were compared.
     seconds: float
@@ -77,7 +77,8 @@ def race(samplers: tuple[Settings, ...], budget: float, work: Work) -> Iterator[
     if (truth := reference.capacity) is None:
         raise SettingError(
             "A race is judged by the true value, and for this constraint that is out of reach at "
-            f"{formatting.dimensions(samplers[0].size)}. Lower M."
+            f"{formatting.dimensions(samplers[0].size)}. Lower M: the view by size shows which "
+            "sizes have one."
         )
     prepared = {sampler: prepare(sampler, work.signals) for sampler in samplers}
     results: dict[Settings, tuple[Measurement, ...]] = dict.fromkeys(samplers, ())
@@ -134,39 +135,40 @@ def thin_by_time(measurements: Sequence[Measurement]) -> list[Measurement]:
     return kept
 
 
-def mse_ratios(result: Race) -> list[MseRatio]:
-    """Return the best sampler's lead over each other one whose times overlap with its own."""
+def ranking(result: Race) -> list[tuple[Settings, Settings, MseRatio | None]]:
+    """Return the best sampler with the second, the second with the third, and so on.
+
+    Each pair comes with the first one's lead, or None if their curves cover no time in common.
+    """
     curves = {}
     for sampler, measured in result.measurements.items():
         points = [(each.seconds, each.mse[0]) for each in thin_by_time(measured) if each.mse]
         if points:
             curves[sampler] = np.log(points).T
+    leads = {pair: _lead(*pair, curves) for pair in permutations(curves, 2)}
+    remaining, order = list(curves), []
 
-    def lead(first: Settings, second: Settings) -> MseRatio | None:
-        end = min(curves[first][0, -1], curves[second][0, -1])
-        start = max(curves[first][0, 0], curves[second][0, 0], end - np.log(10))
-        if start > end:
-            return None
-        # Ten runs measure one point only roughly, so average over the last decade of time.
-        times = np.linspace(start, end, 9)
-        gap = np.mean(np.interp(times, *curves[second]) - np.interp(times, *curves[first]))
-        # The log of a mean of n squares has a variance of about 2 / n, and each N is a new sample.
-        samples = 1 + (end - start) / math.log(_GROWTH)
-        noise = math.sqrt((2 / first.runs + 2 / second.runs) / samples)
-        return MseRatio(first, second, math.exp(gap), math.exp(end), bool(gap > 2 * noise))
+    def losses_and_last_error(sampler: Settings) -> tuple[int, float]:
+        """Return a sort key. The last error orders samplers that cannot be compared directly."""
+        against = (leads[other, sampler] for other in remaining if other != sampler)
+        return sum(lead.ratio > 1 for lead in against if lead), curves[sampler][1, -1]
 
-    tables = [
-        [found for other in curves if other != sampler and (found := lead(sampler, other))]
-        for sampler in curves
-    ]
-    best = max(tables, key=lambda table: sum(each.ratio >= 1 for each in table), default=[])
-    return sorted((each for each in best if each.ratio >= 1), key=lambda each: each.ratio)
+    while remaining:
+        order.append(min(remaining, key=losses_and_last_error))
+        remaining.remove(order[-1])
+    return [(*pair, leads[pair]) for pair in pairwise(order)]
 
 
-def ranking(result: Race) -> list[MseRatio]:
-    """Return the best sampler's lead over the second, the second's over the third, and so on."""
-    if not (found := mse_ratios(result)):
-        return []
-    others = dict(result.measurements)
-    del others[found[0].winner]
-    return [found[0], *ranking(replace(result, measurements=others))]
+def _lead(first: Settings, second: Settings, curves: dict[Settings, Reals]) -> MseRatio | None:
+    """Compare two curves of log error against log time, or return None if they do not overlap."""
+    end = min(curves[first][0, -1], curves[second][0, -1])
+    start = max(curves[first][0, 0], curves[second][0, 0], end - np.log(10))
+    if start > end:
+        return None
+    # Ten runs measure one point only roughly, so average over the last decade of time.
+    times = np.linspace(start, end, 9)
+    gap = np.mean(np.interp(times, *curves[second]) - np.interp(times, *curves[first]))
+    # The log of a mean of n squares has a variance of about 2 / n, and each N is a new sample.
+    samples = 1 + (end - start) / math.log(_GROWTH)
+    noise = math.sqrt((2 / first.runs + 2 / second.runs) / samples)
+    return MseRatio(math.exp(gap), math.exp(end), bool(gap > 2 * noise))

@@ -5,7 +5,7 @@ import capvis
 from capvis.running.costs import cost_of
 from capvis.running.work import Work
 from capvis.settings import Settings
-from capvis.studies.race import Measurement, Race, mse_ratios, race, ranking, thin_by_time
+from capvis.studies.race import Measurement, Race, race, ranking, thin_by_time
 from capvis.studies.sizes import size_curve
 
 ADAPTED, TREE = (Settings((6, 6), seed=1, method=method) for method in ("adapted", "tree"))
@@ -16,14 +16,14 @@ def measurements(times, level):
 
 
 def test_the_lead_is_the_ratio_at_equal_time():
-    (lead,) = mse_ratios(
+    (found,) = ranking(
         Race(0.6, {TREE: measurements([2, 20, 200], 7), ADAPTED: measurements([1, 5, 50], 1)})
     )
-    assert lead == (ADAPTED, TREE, pytest.approx(7), pytest.approx(50), True)
+    assert found == (ADAPTED, TREE, (pytest.approx(7), pytest.approx(50), True))
 
 
 def test_a_gap_within_the_noise_of_ten_runs_is_not_clear():
-    (lead,) = mse_ratios(
+    ((_, _, lead),) = ranking(
         Race(0.6, {TREE: measurements([1, 10], 1.5), ADAPTED: measurements([1, 10], 1)})
     )
     assert not lead.clear
@@ -35,7 +35,7 @@ def test_the_standings_set_each_against_the_next():
     found = ranking(
         Race(0.6, {each: measurements([1, 10], level) for each, level in levels.items()})
     )
-    assert [lead[:3] for lead in found] == [
+    assert [(first, second, lead.ratio) for first, second, lead in found] == [
         (twisted, ADAPTED, pytest.approx(30)),
         (ADAPTED, TREE, pytest.approx(20)),
     ]
@@ -47,10 +47,23 @@ def test_of_measurements_that_take_as_long_only_the_last_is_drawn():
 
 
 def test_curves_that_share_no_time_have_no_lead():
-    assert (
-        mse_ratios(Race(0.6, {TREE: measurements([1, 2], 7), ADAPTED: measurements([3, 4], 1)}))
-        == []
-    )
+    result = Race(0.6, {TREE: measurements([1, 2], 7), ADAPTED: measurements([3, 4], 1)})
+    assert ranking(result) == [(ADAPTED, TREE, None)]
+
+
+@pytest.mark.parametrize("times, compared", [([8, 16], True), ([20, 40], False)])
+def test_the_best_sampler_is_first_though_its_set_up_keeps_it_from_meeting_the_rest(
+    times, compared
+):
+    twisted = Settings((6, 6), seed=1, method="twisted")
+    curves = {
+        ADAPTED: measurements([1, 10], 1),
+        TREE: measurements([1, 5], 100),
+        twisted: measurements(times, 1e-5),
+    }
+    best, rest = ranking(Race(0.6, curves))
+    assert (best[:2], rest[:2]) == ((twisted, ADAPTED), (ADAPTED, TREE))
+    assert (best[2] is not None) == compared
 
 
 def test_errors_are_against_the_true_value():

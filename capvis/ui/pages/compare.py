@@ -220,19 +220,18 @@ def _repeat(what: str, estimates: list[Estimate]) -> None:
 def _standings(result: Race) -> str:
     """Return HTML that ranks the samplers by their error in equal time."""
     cards = []
-    for lead in ranking(result)[:_MOST_RATIOS]:
-        pair = " against ".join(sampler_name(each, result) for each in (lead.winner, lead.other))
+    for first, second, lead in ranking(result)[:_MOST_RATIOS]:
+        pair = " against ".join(sampler_name(each, result) for each in (first, second))
+        if lead is None:
+            cards.append((pair, "no ratio yet", "their times do not overlap; try a longer race"))
+            continue
         margin = f"{formatting.rounded(lead.ratio)}× lower" if lead.clear else "about the same"
         cards.append(
             (pair, margin, f"squared error, up to {formatting.duration(lead.seconds)} a run")
         )
     if cards:
         return figures(*cards)
-    if sum(any(point.mse for point in points) for points in result.measurements.values()) > 1:
-        why = "no two curves cover the same times. A longer race extends them."
-    else:
-        why = "that takes two samplers with an error to measure."
-    return parts.paragraph(f"No ranking so far: {why}")
+    return parts.paragraph("No ranking so far: that takes two samplers with an error to measure.")
 
 
 def _race_warnings(result: Race) -> str:

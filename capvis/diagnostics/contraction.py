@@ -48,9 +48,9 @@ class BondNotConverged(Cause):
 
     def __str__(self) -> str:
         return (
-            f"Contraction reached its limit, a bond dimension of {self.bond}, before it converged. "
-            "That happens where distant cells affect each other. Its error may be larger than it "
-            "states."
+            f"Contraction had not converged at its limit of {self.bond} states (its bond "
+            "dimension). That happens where distant cells affect each other. The error may be "
+            "larger than stated."
         )
 
 

@@ -69,9 +69,12 @@ def test_each_tool_adds_its_own_relatives_and_undo_takes_them_back(visit):
     expect_rule(page, "unconstrained")
 
 
-def test_a_matrix_is_read_by_its_rows_whether_pasted_or_typed(visit):
-    page = visit(QUICK + "forbid:0,1")
+def test_a_typing_error_is_in_view_and_a_matrix_is_read_by_its_rows(visit):
+    page = visit(QUICK + "forbid:0,1", (1366, 650))
     box = page.get_by_role("textbox", name="Or type it")
+    box.fill("rll(3,1)")
+    box.press("Enter")
+    expect(page.locator(".st-key-rule").get_by_role("alert")).to_be_in_viewport(ratio=0.9)
     box.clear()
     page.keyboard.insert_text("1 1\r\n1 1")
     box.press("Enter")

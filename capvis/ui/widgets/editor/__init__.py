@@ -27,8 +27,10 @@ _TEXT_BOX = CONSTRAINT.replace(
 def show_editor(form: Form) -> None:
     """Show the pattern editor for the form's constraint, and a text box for the same."""
     _show_board(form)
+    # The box is at the bottom of a laptop's screen, so an error under it would not be seen.
+    above = st.empty()
     if error := form.draw_as(_TEXT_BOX):
-        st.html(notices([error], "error"))
+        above.html(notices([error], "error"))
 
 
 def _show_board(form: Form) -> None:

@@ -91,5 +91,7 @@ class Lesson:
     default: Any
     # Runs the experiment, given (the control's value, seed, work).
     experiment: Callable[[Any, int, Work], LessonResult]
+    # Whether the question is about the control's default, so that the answer may differ elsewhere.
+    asks_about_default: bool = False
     # The figures in the introduction, the question or the answer that tests check.
     figures: Mapping[str, Any] = field(default_factory=dict)

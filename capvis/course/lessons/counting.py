@@ -152,12 +152,13 @@ def _draw_growth(lattice: NDArray) -> Drawing:
     """Draw a lattice after each of its columns, marking where the next column must hold a 0."""
     canvas, cell = Canvas(), 36
     for step in range(_SMALL):
-        x, y = 4 + step % 2 * 300, 2 + step // 2 * 192
+        x, y = 74 + step % 2 * 260, 2 + step // 2 * 192
         canvas.lattice(x, y, lattice[:, : step + 1], cell)
         if step + 1 < _SMALL:
             blocked, beside = lattice[:, step : step + 1], x + (step + 1) * cell
             canvas.crosses(beside, y, blocked, cell, ORANGE)
-            canvas.arrow(x + 190, x + 250, y + 2 * cell)
+        if step:
+            canvas.arrow(x - 70, x - 20, y + 2 * cell)
     return canvas.drawing("One lattice, growing", "A cross is a cell where the next 1 may not go.")
 
 

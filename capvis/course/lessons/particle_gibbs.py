@@ -235,5 +235,6 @@ LESSON = Lesson(
     control_name="particles",
     values=(5, 10, 20),
     default=10,
+    asks_about_default=True,
     experiment=experiment,
 )

@@ -119,5 +119,6 @@ LESSON = Lesson(
     control_name="particles",
     values=(10, 20, 50),
     default=20,
+    asks_about_default=True,
     experiment=experiment,
 )

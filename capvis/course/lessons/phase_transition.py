@@ -91,7 +91,8 @@ def _sample_lattices_slide(runs: RepeatedRuns, work: Work) -> Slide:
         _draw_by_sublattice(canvas, 0, 0, lattice, 340)
         orange = _sublattice(lattice)[lattice == 1].mean()
         minority_shares.append(min(orange, 1 - orange))
-        caption = f"The rarer colour has {minority_shares[-1]:.0%} of the 1s."
+        share = "under 1%" if minority_shares[-1] < 0.01 else f"{minority_shares[-1]:.0%}"
+        caption = f"The rarer colour has {share} of the 1s."
         pictures.append(canvas.drawing(f"From the run with the {name} Ẑ", caption))
     if runs.settings.fugacity <= _TRANSITION:
         return Slide(
@@ -141,6 +142,7 @@ LESSON = Lesson(
     control_name="fugacity",
     values=_FUGACITIES,
     default=_QUESTION_FUGACITY,
+    asks_about_default=True,
     experiment=experiment,
     figures={"question_fugacity": _QUESTION_FUGACITY, "question_particles": _PARTICLES},
 )

@@ -59,7 +59,8 @@ def experiment(size: tuple[int, int], seed: int, work: Work) -> LessonResult:
     many_died = died > 0.1
     deaths = (
         " In {share_died:.0%} of bootstrap's runs every particle got weight 0, which makes Ẑ = 0. "
-        "Its mean is right only because rare runs are far too high."
+        "It is unbiased only because rare runs are far too high"
+        + ("." if bootstrap.ratios.max() > _MAX_RATIO else ": too rare to be among these.")
     )
     scatter = Slide(
         claim="Both are unbiased, but the proposal decides the error",
@@ -158,6 +159,7 @@ LESSON = Lesson(
     control_name="size",
     values=[(side, side) for side in _HEIGHTS],
     default=(_QUESTION_SIDE, _QUESTION_SIDE),
+    asks_about_default=True,
     experiment=experiment,
     figures={"question_side": _QUESTION_SIDE},
 )

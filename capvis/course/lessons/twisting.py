@@ -149,7 +149,8 @@ def experiment(size: tuple[int, int], seed: int, work: Work) -> LessonResult:
         template="Multinomial resampling drops particles even if their weights are equal, and "
         "leaves {twisted_founders} of {particles} founders. Systematic resampling gives equal "
         "particles one copy each, and leaves {combined_founders}. Without the twist the weights "
-        "differ, and even that leaves only {systematic_founders}.",
+        "differ, and even that leaves only {systematic_founders}. (A twist aims at the last "
+        "column, so the count is rough until then.)",
         figures={
             "twisted_founders": multinomial.founders[-1],
             "particles": _PARTICLES,

@@ -61,6 +61,7 @@ def render_lesson(part: str, value: Any, seed: int, host: Host, work: Work) -> R
         lesson=lesson,
         control_label=SETTINGS[lesson.control_name].label,
         letters=ascii_uppercase,
+        answer_text=_answer_text(lesson, value),
         opening=_opening_picture(lesson, value, seed, work),
         slides=result.slides,
         markdown=markdown,
@@ -69,6 +70,14 @@ def render_lesson(part: str, value: Any, seed: int, host: Host, work: Work) -> R
         player=partial(render_player, host=host),
     )
     return RenderedLesson(str(html), result.settings)
+
+
+def _answer_text(lesson: Lesson, value: Any) -> str:
+    """Return the answer, with the setting that it is for if the slides show another."""
+    if value == lesson.default or not lesson.asks_about_default:
+        return lesson.answer
+    symbol = SETTINGS[lesson.control_name].label.split()[-1]
+    return f"{lesson.answer}, for {symbol} = {outline.option_label(lesson.default)}"
 
 
 def render_slide(slide: Slide, number: int) -> Markup:

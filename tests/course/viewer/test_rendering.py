@@ -74,6 +74,14 @@ def test_a_lesson_is_rendered_with_its_text_as_text(monkeypatch):
     assert re.findall(r'aria-current="true">(\w+)', html) == ["4"]
 
 
+@pytest.mark.parametrize("side, answer", [(40, "Hardly any"), (10, "Hardly any, for M = 40")])
+def test_an_answer_names_its_setting_beside_a_run_at_another(monkeypatch, side, answer):
+    result = LessonResult((Slide(claim="A claim", template="Text."),), Settings((side, side)))
+    monkeypatch.setitem(COURSE, "6", replace(COURSE["6"], experiment=lambda *arguments: result))
+    html = render_lesson("6", (side, side), 1, Host(lambda target: target.part), Work(1)).html
+    assert set(re.findall(r"\(C\)</b> (Hardly[^<\n]*)", html)) == {answer}
+
+
 def test_a_lattices_cells_are_lines_with_a_length_since_a_pdf_shows_no_others():
     canvas = Canvas()
     canvas.lattice(0, 0, np.array([[0, 0, 1], [1, 0, 0]]), 20, "#123456")

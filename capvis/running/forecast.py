@@ -132,7 +132,7 @@ def compression_cost(size: int) -> Cost:
 
 
 def close_up_cost(settings: Settings) -> Cost:
-    """Predict the cost of recording a small run in detail, with each particle's messages."""
+    """Predict the cost of recording a small run, with its forward filtering, for Step through."""
     rows = settings.particles * settings.steps * settings.rows
     return Cost(rows * _CLOSE_UP_SECONDS_PER_ROW, rows * (1000 + 200 * 2**settings.strip_width))
 

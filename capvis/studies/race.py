@@ -136,9 +136,10 @@ def thin_by_time(measurements: Sequence[Measurement]) -> list[Measurement]:
 
 
 def ranking(result: Race) -> list[tuple[Settings, Settings, MseRatio | None]]:
-    """Return the best sampler with the second, the second with the third, and so on.
+    """Rank the samplers by their error in equal time, and compare each with the next.
 
-    Each pair comes with the first one's lead, or None if their curves cover no time in common.
+    Each item holds two samplers and the ratio of their mean squared errors. The ratio is None if
+    their run times do not overlap.
     """
     curves = {}
     for sampler, measured in result.measurements.items():
@@ -149,7 +150,7 @@ def ranking(result: Race) -> list[tuple[Settings, Settings, MseRatio | None]]:
     remaining, order = list(curves), []
 
     def losses_and_last_error(sampler: Settings) -> tuple[int, float]:
-        """Return a sort key. The last error orders samplers that cannot be compared directly."""
+        """Return how many unranked samplers beat this one, and its last error, to break ties."""
         against = (leads[other, sampler] for other in remaining if other != sampler)
         return sum(lead.ratio > 1 for lead in against if lead), curves[sampler][1, -1]
 

@@ -50,7 +50,7 @@ def all_estimates(settings: Settings) -> list[Settings]:
 
 
 def size_curve(settings: Settings, work: Work) -> Iterator[SizeCurve]:
-    """Yield ever more complete results for the capacity against the lattice's size.
+    """Estimate the capacity at a series of lattice sizes, and yield the results so far.
 
     The estimates are added first, then the infinite lattice's capacity, then the true values.
     """

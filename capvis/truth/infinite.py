@@ -127,6 +127,11 @@ def affordable_sites(patterns: tuple[Pattern, ...]) -> Iterator[tuple[int, Site]
         yield period, site
 
 
+def _largest_period(patterns: tuple[Pattern, ...]) -> int:
+    """Return the largest period whose block can be contracted within the budget."""
+    return max(period for period, _ in affordable_sites(patterns))
+
+
 def least_seconds(site: Site) -> float:
     """Return the nominal time of the least work that gives a value and an error."""
     first, second = (ctmrg.step_seconds(site.bonds, bond) for bond in BONDS[:2])
@@ -151,7 +156,7 @@ def refine_contraction(
         for latest in _increase_bond(site, period, fugacity, budget):
             if earlier is None or latest.error < earlier.error:
                 yield latest
-            if latest.oscillates and period < max(dict(affordable_sites(patterns))):
+            if latest.oscillates and period < _largest_period(patterns):
                 break
         if latest is None:
             continue

@@ -164,7 +164,7 @@ def _no_value(lattice: Lattice, reason: str) -> Reference:
 
 
 def _zero_count(lattice: Lattice, size: tuple[int, int]) -> Reference:
-    """Return a result with Z = 0, given that no lattice of a `size` within this one is valid."""
+    """Return a result with Z = 0, for a lattice that contains an impossible one of this `size`."""
     larger = ", nor any larger one" * (size != lattice.size)
     reason = (
         f"No {formatting.dimensions(size)} lattice is valid{larger}: every filling holds a "

@@ -38,7 +38,7 @@ def write_link(controls: Iterable[Control], values: Mapping[str, Any]) -> Link:
 def read_link(
     controls: Iterable[Control], link: Link, opening: Mapping[str, Any]
 ) -> tuple[dict[str, Any], list[str]]:
-    """Parse a link's query into each control's value, and a message for each bad parameter.
+    """Parse a link's query. Return the controls' values, and a message for each bad parameter.
 
     A missing parameter takes its default. If the link has no setting at all, the values in
     `opening` replace the defaults.

@@ -33,9 +33,10 @@ def title(part: str) -> str:
 
 
 def adjacent_targets(part: str, seed: int) -> tuple[Target | None, Target | None]:
-    """Return link targets for the end of the previous part of the course and the next one's start.
+    """Return the targets of the Back and Next links of one part of the course.
 
-    Each is None if there is no such part.
+    Back leads to the end of the previous part, and Next to the start of the following one. A target
+    is None if there is no such part.
     """
     index = PARTS.index(part)
     return (

@@ -73,7 +73,10 @@ def render_lesson(part: str, value: Any, seed: int, host: Host, work: Work) -> R
 
 
 def _answer_text(lesson: Lesson, value: Any) -> str:
-    """Return the answer, with the setting that it is for if the slides show another."""
+    """Return the text of a lesson's answer.
+
+    If the question is about the control's default and `value` differs, the text names the default.
+    """
     if value == lesson.default or not lesson.asks_about_default:
         return lesson.answer
     symbol = SETTINGS[lesson.control_name].label.split()[-1]

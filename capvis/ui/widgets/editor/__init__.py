@@ -28,6 +28,7 @@ def show_editor(form: Form) -> None:
     """Show the pattern editor for the form's constraint, and a text box for the same."""
     _show_board(form)
     # The box is at the bottom of a laptop's screen, so an error under it would not be seen.
+    # Unlike a `Place`, this placeholder takes no room while it is empty.
     above = st.empty()
     if error := form.draw_as(_TEXT_BOX):
         above.html(notices([error], "error"))
